@@ -1,0 +1,80 @@
+"""What discrete and continuous chains share."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import Floats, floats, frozen
+from ..errors import InputError
+from ..labels import Label, check_count, check_labels
+from .flux import off_diagonal, stationary
+
+
+class BaseChain:
+    """An immutable chain. Rows are "from" and columns "to", in the direction of rising x, y or z."""
+
+    def __init__(self, changes: Floats, facies: Sequence[Label], notes: Iterable[str]) -> None:
+        """`changes` off its diagonal is how often each facies gives way to each other, per unit of length."""
+        self._facies = tuple(facies)
+        self._changes = off_diagonal(changes)
+        self._proportions = frozen(stationary(self._changes, self._facies))
+        self._notes = tuple(notes)
+
+    @property
+    def facies(self) -> list[Label]:
+        return list(self._facies)
+
+    @property
+    def notes(self) -> list[str]:
+        """What was repaired or assumed in making the chain."""
+        return list(self._notes)
+
+    @property
+    def proportions(self) -> Floats:
+        return self._proportions
+
+    @property
+    def mean_lengths(self) -> Floats:
+        with np.errstate(divide="ignore"):
+            return np.asarray(1 / self._changes.sum(axis=1))
+
+    @property
+    def embedded(self) -> Floats:
+        """The probability of each next facies, given that the facies changes."""
+        leaving = self._changes.sum(axis=1, keepdims=True)
+        return self._changes / np.where(leaving > 0, leaving, 1)
+
+    def _reverse(self, matrix: Floats) -> Floats:
+        """Rates or probabilities as seen in the opposite direction. A facies that never occurs keeps its row."""
+        occurs = self._proportions[:, None] > 0
+        return np.where(occurs, matrix.T * self._proportions / np.where(occurs, self._proportions[:, None], 1), matrix)
+
+    def _describe(self, title: str) -> str:
+        width = max(len("facies"), *(len(str(label)) for label in self._facies))
+        lines = [title, f"  {'facies':<{width}}  proportion  mean length  most often followed by"]
+        for label, share, length, row in zip(
+            self._facies, self.proportions, self.mean_lengths, self.embedded, strict=True
+        ):
+            follower = f"{self._facies[int(row.argmax())]} ({row.max():.0%})" if row.any() else "nothing"
+            lines.append(f"  {label!s:<{width}}  {share:10.3f}  {length:11.4g}  {follower}")
+        return "\n".join(lines + [f"  Note: {note}" for note in self._notes])
+
+
+def square_matrix(values: ArrayLike, facies: Iterable[Any] | None, name: str) -> tuple[Floats, tuple[Label, ...]]:
+    """A matrix by facies, and its labels: those given, else a DataFrame's own, else 0, 1, 2, ..."""
+    matrix = floats(values, name)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"{name} has shape {matrix.shape}; give a square matrix, a row and a column for each facies.")
+    labels = check_labels(getattr(values, "columns", None) if facies is None else facies, len(matrix))
+    check_count(labels)
+    return matrix, labels
+
+
+def refuse_negative(matrix: Floats, facies: Sequence[Label], name: str) -> None:
+    if (matrix < 0).any():
+        row, column = np.argwhere(matrix < 0)[0]
+        raise InputError(
+            f"{name} holds {matrix[row, column]:g} from {facies[row]!r} to {facies[column]!r}; give 0 or more."
+        )

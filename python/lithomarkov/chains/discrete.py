@@ -1,0 +1,87 @@
+"""The discrete Markov chain of samples a fixed step apart."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import Floats, floats, frozen, positive
+from ..errors import InputError, listed, warn
+from ..labels import Label
+from .base import BaseChain, refuse_negative, square_matrix
+from .continuous import ContinuousChain
+from .logarithm import rates_at_lag
+
+
+class Chain(BaseChain):
+    """A chain given by its transition probabilities over one `step`. Rows off by rounding are rescaled."""
+
+    def __init__(
+        self, matrix: ArrayLike, *, facies: Iterable[Label] | None = None, step: float = 1.0, notes: Iterable[str] = ()
+    ) -> None:
+        values, labels = square_matrix(matrix, facies, "matrix")
+        refuse_negative(values, labels, "matrix")
+        sums = values.sum(axis=1)
+        row = int(abs(sums - 1).argmax())
+        found = f"The row of {labels[row]!r} adds up to {sums[row]:.4g}"
+        if abs(sums[row] - 1) > 0.025:
+            raise InputError(f"{found}; each row must add up to 1. Correct it, or use Chain.from_counts for counts.")
+        repairs = [f"{found}; all rows were rescaled to 1."] if abs(sums[row] - 1) > 1e-6 else []
+        warn(repairs)
+        # Rows that are right are left alone, so that a saved chain comes back bit for bit.
+        self._matrix = frozen(values / sums[:, None] if abs(sums[row] - 1) > 1e-12 else values)
+        self._step = positive(step, "step")
+        super().__init__(self._matrix / self._step, labels, [*notes, *repairs])
+
+    @classmethod
+    def from_counts(cls, counts: ArrayLike, *, facies: Iterable[Label] | None = None, step: float = 1.0) -> Self:
+        values, labels = square_matrix(counts, facies, "counts")
+        refuse_negative(values, labels, "counts")
+        sums = values.sum(axis=1, keepdims=True)
+        if empty := [labels[code] for code in np.flatnonzero(sums == 0).tolist()]:
+            raise InputError(f"No transition starts from {listed(empty)}; leave it out, or merge it with another.")
+        return cls(values / sums, facies=labels, step=step)
+
+    @property
+    def matrix(self) -> Floats:
+        return self._matrix
+
+    @property
+    def step(self) -> float:
+        return self._step
+
+    def transiogram(self, lags: ArrayLike) -> Floats:
+        """Transition probabilities (lag, K, K) at distances that are whole steps (Purkis et al. 2012, Eq. 2)."""
+        steps = floats(lags, "lags").ravel() / self._step
+        if (between := steps[abs(steps - steps.round()) > 1e-6]).size:
+            raise InputError(
+                f"The lag {between[0] * self._step:g} is no multiple of the step {self._step:g}; "
+                "use .continuous() for other lags."
+            )
+        backward = self._reverse(self._matrix)
+        powers = [np.linalg.matrix_power(backward if n < 0 else self._matrix, abs(round(n))) for n in steps]
+        return np.array(powers).reshape(-1, *self._matrix.shape)
+
+    def continuous(self) -> ContinuousChain:
+        """The continuous chain that gives this matrix or, with a note, the nearest one that has valid rates."""
+        rates, exact = rates_at_lag(self._matrix, self._proportions)
+        notes = []
+        if not exact:
+            gap = abs(ContinuousChain(rates).transiogram(1)[0] - self._matrix).max()
+            notes.append(f"No valid rates give this matrix; the nearest were taken, which miss it by up to {gap:.2g}.")
+        warn(notes)
+        return ContinuousChain(rates / self._step, facies=self._facies, notes=[*self._notes, *notes])
+
+    def reversed(self) -> Self:
+        return type(self)(self._reverse(self._matrix), facies=self._facies, step=self._step, notes=self._notes)
+
+    def _to_json(self) -> dict[str, Any]:
+        return {"facies": self.facies, "matrix": self._matrix.tolist(), "step": self._step, "notes": self.notes}
+
+    @classmethod
+    def _from_json(cls, stored: Mapping[str, Any]) -> Self:
+        return cls(stored["matrix"], facies=stored["facies"], step=stored["step"], notes=stored["notes"])
+
+    def __repr__(self) -> str:
+        return self._describe(f"Chain with step {self._step:g}")

@@ -1,0 +1,30 @@
+"""Lateral chains by Walther's law: facies lie beside each other as they lie upon each other."""
+
+from numbers import Real
+
+from .._checks import positive
+from ..errors import warn
+from ..labels import ByFacies
+from .continuous import ContinuousChain
+from .flux import balanced_flux, off_diagonal, rates_from_flux
+from .lengths import contact_totals
+
+
+def lateral_chain(
+    vertical: ContinuousChain, mean_lengths: float | ByFacies, *, directional: bool = False
+) -> ContinuousChain:
+    """The vertical chain's proportions and pattern of contacts, scaled to lateral mean lengths.
+
+    `mean_lengths` goes by facies, where 0 or None is assumed from the facies' thickness. A single number is the mean
+    length over the facies' volume, shared out in proportion to their thicknesses. With `directional`, the upward
+    order of the facies runs along the rising axis; otherwise both directions are alike.
+    """
+    shares, thickness = vertical.proportions, vertical.mean_lengths
+    if isinstance(mean_lengths, Real):
+        mean_lengths = thickness * positive(mean_lengths, "The lateral length") / (shares @ thickness)
+    totals, notes = contact_totals(shares, mean_lengths, vertical.facies, like=thickness)
+    notes = [f"Laterally: {note}" for note in notes if note not in vertical.notes]
+    warn(notes)
+    pattern = shares[:, None] * off_diagonal(vertical.rates)
+    flux = balanced_flux(pattern if directional else pattern + pattern.T, totals)
+    return ContinuousChain(rates_from_flux(flux, shares), facies=vertical.facies, notes=notes)

@@ -1,0 +1,57 @@
+"""The command line. Each command is the function `command` of the module of its name, imported only when run."""
+
+import sys
+import warnings
+from importlib import import_module
+from typing import Any
+
+import click
+
+from ..errors import InputError, InputWarning
+
+_COMMANDS = {
+    "demo": "Run the main job on a synthetic site.",
+    "analyze": "Markov statistics of a succession.",
+    "fit": "Fit a model to wells or a training image, and save it.",
+    "simulate": "Make an ensemble from wells, a training image or a saved model.",
+    "validate": "Score a method on held-out wells.",
+    "export": "Convert an ensemble for another program.",
+    "report": "Write a one-file HTML report of an ensemble.",
+    "tprogs": "Run a T-PROGS parameter file.",
+    "mpasim": "Run an MPASIM parameter file.",
+}
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f".{cmd_name}", __name__).command if cmd_name in _COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        shown = set()
+
+        def show(message: Warning | str, *_: object, **__: object) -> None:
+            if str(message) not in shown:
+                shown.add(str(message))
+                click.echo(f"Note: {message}", err=True)
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = show
+            try:
+                return super().invoke(ctx)
+            except InputError as error:
+                click.echo(f"Error: {error}", err=True)
+                sys.exit(2)
+
+
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="lithomarkov")
+def main() -> None:
+    """Many equally likely facies models from boreholes or a training image."""

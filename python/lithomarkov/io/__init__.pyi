@@ -1,0 +1,4 @@
+from .images import read_image as read_image
+from .results import read as read
+from .results import write as write
+from .wells import read_wells as read_wells

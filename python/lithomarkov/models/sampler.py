@@ -1,0 +1,36 @@
+"""What a model hands to the runner."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..labels import Cells
+
+Diagnostic = float | NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Realization:
+    """Codes (z, y, x), and diagnostics that become variables along `realization`.
+
+    A diagnostic is a number, a bool, or a 1-D series such as a trajectory. Series lie along the dimension `stage`,
+    and the shorter ones are padded with NaN.
+    """
+
+    cells: Cells
+    diagnostics: Mapping[str, Diagnostic] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+
+class Sampler(Protocol):
+    """A model set up for one grid and its data."""
+
+    def draw(self, seed: int, threads: int) -> Realization:
+        """The realization of a 64-bit seed, whatever `threads` is. Called from several threads at once.
+
+        It holds the hard data. Inactive cells may hold anything: the runner blanks them.
+        """
+        ...
