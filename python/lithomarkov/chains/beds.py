@@ -1,6 +1,7 @@
 """The vertical flux of contacts, estimated from logged beds."""
 
 import numpy as np
+import pandas as pd
 
 from .._checks import Floats
 from ..errors import InputError, listed
@@ -9,17 +10,22 @@ from ..wells import Wells
 from .flux import attainable, balanced_flux
 
 
+def logged_beds(wells: Wells) -> pd.DataFrame:
+    """The beds of wells that a chain can be fitted to."""
+    if not isinstance(wells, Wells):
+        raise InputError(f"A chain is fitted to Wells, not {type(wells).__name__}; make them with read_wells.")
+    check_count(wells.facies)
+    return wells.beds()
+
+
 def bed_flux(wells: Wells) -> tuple[Floats, Floats, list[str]]:
     """The proportions, the upward contacts per unit of thickness, and notes.
 
     A bed cut by a hole's end or a gap is censored: its thickness counts, but the cut is no contact. Upper and lower
     contacts are averaged, which keeps the logs' proportions even for a facies that only ever ends the holes.
     """
-    if not isinstance(wells, Wells):
-        raise InputError(f"A chain is fitted to Wells, not {type(wells).__name__}; make them with read_wells.")
+    beds = logged_beds(wells)
     facies = wells.facies
-    check_count(facies)
-    beds = wells.beds()
     thickness = np.bincount(beds.code, beds.top - beds.base).astype(np.float64)
     whole = beds[beds.above >= 0]
     contacts = np.zeros((len(facies), len(facies)))

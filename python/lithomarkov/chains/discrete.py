@@ -9,9 +9,13 @@ from numpy.typing import ArrayLike
 from .._checks import Floats, floats, frozen, positive
 from ..errors import InputError, listed, warn
 from ..labels import Label
+from ..wells import Wells
 from .base import BaseChain, refuse_negative, square_matrix
+from .beds import logged_beds
 from .continuous import ContinuousChain
+from .flux import reachable, stationary
 from .logarithm import rates_at_lag
+from .samples import advised_step, balanced_matrix, sampled, step_counts
 
 
 class Chain(BaseChain):
@@ -42,6 +46,37 @@ class Chain(BaseChain):
         if empty := [labels[code] for code in np.flatnonzero(sums == 0).tolist()]:
             raise InputError(f"No transition starts from {listed(empty)}; leave it out, or merge it with another.")
         return cls(values / sums, facies=labels, step=step)
+
+    @classmethod
+    def fit(cls, wells: Wells, *, step: float | None = None, balance: bool = False) -> Self:
+        """The upward chain of the logs, read every `step`: by default at their own spacing, or one that suits the beds.
+
+        The matrix is the counted one (Elfeki & Dekking 2001, Eq. 25). Where a facies mostly starts or ends the holes,
+        that settles to other proportions than the logs have; `balance` adjusts the contacts so that it does not.
+        """
+        beds = logged_beds(wells)
+        facies = wells.facies
+        step = (wells.step or advised_step(beds)) if step is None else positive(step, "step")
+        counts = step_counts(sampled(beds, step), len(facies))
+        if not counts.any():
+            raise InputError(f"No log holds two samples {step:g} apart; give a smaller step.")
+        shares = (counts.sum(axis=0) + counts.sum(axis=1)) / (2 * counts.sum())
+        notes = []
+        if missed := [facies[code] for code in np.flatnonzero(shares == 0).tolist()]:
+            notes.append(f"A step of {step:g} misses {listed(missed)}; a trace was assumed.")
+        if not balance and not (counts.any(axis=1).all() and reachable(counts).all(axis=0).any()):
+            notes.append("The counted transitions do not join all facies in one chain, so they were balanced.")
+            balance = True
+        matrix = balanced_matrix(counts) if balance else counts / counts.sum(axis=1, keepdims=True)
+        settled = stationary(matrix, facies)
+        worst = int(abs(settled - shares).argmax())
+        if not balance and abs(settled - shares)[worst] > 0.05:
+            notes.append(
+                f"The chain settles to {settled[worst]:.0%} of {facies[worst]!r}, but the logs hold "
+                f"{shares[worst]:.0%}; fit with balance=True to keep the logs' proportions."
+            )
+        warn(notes)
+        return cls(matrix, facies=facies, step=step, notes=notes)
 
     @property
     def matrix(self) -> Floats:

@@ -7,6 +7,7 @@ facies as leaves. So every way to a chain builds a balanced flux first.
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._checks import Floats
 from ..errors import InputError, listed
@@ -24,11 +25,17 @@ def with_diagonal(changes: Floats) -> Floats:
     return rates
 
 
-def stationary(changes: Floats, facies: Sequence[Label]) -> Floats:
-    """The proportions that a chain settles to, by the subtraction-free elimination of Grassmann et al. (1985)."""
+def reachable(changes: Floats) -> NDArray[np.bool_]:
+    """Whether each facies ever leads to each other."""
     reaches = (changes > 0) | np.eye(len(changes), dtype=bool)
     for _ in range(len(changes).bit_length()):
         reaches = reaches @ reaches
+    return reaches
+
+
+def stationary(changes: Floats, facies: Sequence[Label]) -> Floats:
+    """The proportions that a chain settles to, by the subtraction-free elimination of Grassmann et al. (1985)."""
+    reaches = reachable(changes)
     lasting = np.flatnonzero(reaches.all(axis=0))
     if not lasting.size:
         closed = np.flatnonzero((reaches <= reaches.T).all(axis=1)).tolist()
