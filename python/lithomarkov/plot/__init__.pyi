@@ -1,0 +1,5 @@
+from .colours import facies_colours as facies_colours
+from .views import entropy as entropy
+from .views import map_view as map_view
+from .views import probability as probability
+from .views import section as section

@@ -1,0 +1,62 @@
+"""Axes, and users' text on them."""
+
+from collections.abc import Mapping
+from functools import cache
+
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+from matplotlib.text import Text
+
+from ..labels import Label
+
+
+def plain(text: object) -> str:
+    """Text that matplotlib shows as it is: `$x_1$` is not set as a formula."""
+    return str(text).replace("$", r"\$")
+
+
+def axes_or_new(ax: Axes | None, size: tuple[float, float] = (7, 4.5), projection: str | None = None) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=size, layout="constrained").add_subplot(projection=projection)
+
+
+def facies_legend(ax: Axes, colours: Mapping[Label, str]) -> None:
+    """A key to the facies, to the right of the axes."""
+    patches = [Patch(facecolor=colour, edgecolor="0.3", linewidth=0.5) for colour in colours.values()]
+    columns = 1 + (len(patches) - 1) // 16
+    legend = ax.legend(
+        patches, ["-"] * len(patches), loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, ncols=columns
+    )
+    # Set afterwards, because a legend drops labels that begin with an underscore.
+    for text, label in zip(legend.get_texts(), colours, strict=True):
+        text.set_text(plain(label))
+
+
+def find_fonts(ax: Axes) -> Axes:
+    """Give each text on the axes a further font for the letters that its own lacks, if one is installed."""
+    for text in ax.findobj(Text):
+        if not text.get_text().isascii():
+            own = font_manager.findfont(text.get_fontproperties())
+            lacking = {letter for letter in text.get_text() if letter.isprintable() and not _has(own, letter)}
+            further = sorted({family for letter in lacking if (family := _family_with(letter))})
+            text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *further])))
+    return ax
+
+
+def _has(path: str, letter: str) -> bool:
+    try:
+        return bool(font_manager.get_font(path).get_char_index(ord(letter)))
+    except (OSError, RuntimeError):
+        return False
+
+
+@cache
+def _family_with(letter: str) -> str | None:
+    # "Last Resort" has a placeholder for every letter.
+    fonts = [font for font in font_manager.fontManager.ttflist if not font.name.startswith("Last Resort")]
+    fonts.sort(key=lambda font: ("Sans" not in font.name, font.name))
+    return next((font.name for font in fonts if _has(font.fname, letter)), None)

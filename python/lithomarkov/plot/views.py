@@ -1,0 +1,211 @@
+"""Maps and sections in true coordinates, with the wells on them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, QuadMesh
+from matplotlib.colors import ListedColormap
+from numpy.typing import ArrayLike
+
+from .._checks import Floats, positive, whole
+from ..errors import InputError
+from ..labels import MISSING, Cells, Label, codes_of
+from ..result import as_result, facies_array, grid_of, labels_of
+from ..summary import summarize
+from ..wells import Wells
+from .colours import Colours, facies_colours
+from .cuts import Curtain, Level, choose_cut, curtain, faces, level
+from .labelling import axes_or_new, facies_legend, find_fonts, plain
+
+_MOST_NAMES = 15
+
+
+def map_view(
+    result: xr.Dataset | ArrayLike,
+    *,
+    z: float | None = None,
+    realization: int = 0,
+    wells: Wells | None = None,
+    colours: Colours = None,
+    legend: bool = True,
+    ax: Axes | None = None,
+) -> Axes:
+    """The layer at elevation `z`, by default the middle one. A summary shows its most likely facies.
+
+    A well is a dot in the colour that it logged there, or a cross where it logged nothing.
+    """
+    shown = as_shown(result)
+    return _draw_facies(shown, level(grid_of(shown), z), realization, wells, None, colours, legend, ax)
+
+
+def section(
+    result: xr.Dataset | ArrayLike,
+    *,
+    x: float | None = None,
+    y: float | None = None,
+    along: ArrayLike | None = None,
+    realization: int = 0,
+    wells: Wells | None = None,
+    within: float | None = None,
+    colours: Colours = None,
+    legend: bool = True,
+    ax: Axes | None = None,
+) -> Axes:
+    """A section at `x` or `y` on the grid's own axes, or `along` a polyline of map coordinates (x, y).
+
+    The default is the middle row. Wells are drawn if they lie `within` a distance of it, by default one cell.
+    """
+    shown = as_shown(result)
+    cut = curtain(grid_of(shown), x=x, y=y, along=along)
+    return _draw_facies(shown, cut, realization, wells, within, colours, legend, ax)
+
+
+def probability(
+    result: xr.Dataset,
+    facies: Label,
+    *,
+    x: float | None = None,
+    y: float | None = None,
+    z: float | None = None,
+    along: ArrayLike | None = None,
+    wells: Wells | None = None,
+    within: float | None = None,
+    colours: Colours = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The probability of one facies, from a result or its summary: a map at `z`, or a section as `section` has it."""
+    summary = _as_summary(result)
+    (code,) = codes_of([facies], labels_of(summary), "facies")
+    cut = choose_cut(grid_of(as_shown(summary)), x=x, y=y, z=z, along=along)
+    scale = {"cmap": "cividis", "vmax": 1, "label": f"Probability of {plain(facies)}"}
+    return _draw_scale(summary, summary["probability"][code], cut, scale, wells, within, colours, ax)
+
+
+def entropy(
+    result: xr.Dataset,
+    *,
+    x: float | None = None,
+    y: float | None = None,
+    z: float | None = None,
+    along: ArrayLike | None = None,
+    wells: Wells | None = None,
+    within: float | None = None,
+    colours: Colours = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """How unsure the ensemble is of each cell, in bits: a map at `z`, or a section as `section` has it."""
+    summary = _as_summary(result)
+    cut = choose_cut(grid_of(as_shown(summary)), x=x, y=y, z=z, along=along)
+    scale = {"cmap": "magma", "vmax": np.log2(max(len(labels_of(summary)), 2)), "label": "Entropy (bits)"}
+    return _draw_scale(summary, summary["entropy"], cut, scale, wells, within, colours, ax)
+
+
+def as_shown(result: xr.Dataset | ArrayLike) -> xr.Dataset:
+    """A result, an image, or a summary's most likely facies, as a result."""
+    if isinstance(result, xr.Dataset) and "most_likely" in result:
+        return result.rename(most_likely="facies")
+    return as_result(result)
+
+
+def cells_of(shown: xr.Dataset, realization: int) -> Cells:
+    facies = facies_array(shown)
+    return np.asarray(facies[whole(realization, "realization", least=0, most=len(facies) - 1)].values)
+
+
+def well_colours(wells: Wells, palette: Mapping[Label, str]) -> list[str]:
+    """The colour of each interval."""
+    if not isinstance(wells, Wells):
+        raise InputError(f"wells is a {type(wells).__name__}; give what read_wells returned.")
+    codes = codes_of(wells.facies, list(palette), "The wells do not match the result")
+    return list(np.array(list(palette.values()))[codes][wells.codes])
+
+
+def _as_summary(result: xr.Dataset) -> xr.Dataset:
+    return result if isinstance(result, xr.Dataset) and "probability" in result else summarize(result)
+
+
+def _draw_facies(
+    shown: xr.Dataset,
+    cut: Level | Curtain,
+    realization: int,
+    wells: Wells | None,
+    within: float | None,
+    colours: Colours,
+    legend: bool,
+    ax: Axes | None,
+) -> Axes:
+    palette = facies_colours(labels_of(shown), colours)
+    values = cut.values(cells_of(shown, realization))
+    values[values == MISSING] = np.nan
+    ax = axes_or_new(ax, (7, 5.5) if isinstance(cut, Level) else (9, 4))
+    _draw_cells(ax, cut, values, cmap=ListedColormap(list(palette.values())), vmin=-0.5, vmax=len(palette) - 0.5)
+    _draw_wells(ax, cut, wells, within, palette)
+    if legend:
+        facies_legend(ax, palette)
+    return find_fonts(ax)
+
+
+def _draw_scale(
+    summary: xr.Dataset,
+    field: xr.DataArray,
+    cut: Level | Curtain,
+    scale: Mapping[str, Any],
+    wells: Wells | None,
+    within: float | None,
+    colours: Colours,
+    ax: Axes | None,
+) -> Axes:
+    ax = axes_or_new(ax, (7, 5.5) if isinstance(cut, Level) else (9, 4))
+    values = cut.values(field.values.reshape(cut.grid.shape))
+    mesh = _draw_cells(ax, cut, values, cmap=scale["cmap"], vmin=0, vmax=scale["vmax"])
+    _draw_wells(ax, cut, wells, within, facies_colours(labels_of(summary), colours))
+    find_fonts(ax.figure.colorbar(mesh, cax=ax.inset_axes((1.02, 0, 0.03, 1)), label=scale["label"]).ax)
+    return find_fonts(ax)
+
+
+def _draw_cells(ax: Axes, cut: Level | Curtain, values: Floats, **style: Any) -> QuadMesh:
+    mesh = ax.pcolormesh(*cut.corners(), values, shading="flat", rasterized=True, **style)
+    if isinstance(cut, Level):
+        ax.set(xlabel="x", ylabel="y", aspect="equal" if min(cut.grid.nx, cut.grid.ny) > 1 else "auto")
+    else:
+        ax.set(xlabel=cut.abscissa, ylabel="Elevation")
+        for bend in cut.chainage[1:-1] if len(cut.line) <= _MOST_NAMES else ():
+            ax.axvline(bend, color="black", linewidth=0.6, linestyle=":")
+    ax.set(title=cut.title, xlim=ax.get_xlim(), ylim=ax.get_ylim())
+    ax.ticklabel_format(useOffset=False, style="plain")
+    ax.locator_params(nbins=5)
+    return mesh
+
+
+def _draw_wells(
+    ax: Axes, cut: Level | Curtain, wells: Wells | None, within: float | None, palette: Mapping[Label, str]
+) -> None:
+    if wells is None:
+        return
+    colour = well_colours(wells, palette)
+    table = wells.intervals.assign(colour=colour)
+    if isinstance(cut, Level):
+        middle = cut.grid.z[cut.layer]
+        low, high = faces(cut.grid)[0][cut.layer : cut.layer + 2]
+        table["share"] = np.minimum(table.top, high) - np.maximum(table.base, low) - 1e-9 * abs(table.top - middle)
+        marks = table.loc[table.groupby("well", sort=False).share.idxmax()]
+        logged, size = marks.share > 0, 30 if len(marks) < 150 else 12
+        ax.scatter(marks.x[~logged], marks.y[~logged], size / 2, "0.15", marker="+", linewidths=0.6)
+        ax.scatter(marks.x[logged], marks.y[logged], size, list(marks.colour[logged]), edgecolors="black", lw=0.7)
+        names = marks[["well", "x", "y"]]
+    else:
+        reach = max(cut.grid.dx, cut.grid.dy) if within is None else positive(within, "within")
+        table["at"], distance = cut.project(table.x, table.y)
+        table = table[distance <= reach]
+        segments = list(table[["at", "top", "at", "base"]].to_numpy(float).reshape(-1, 2, 2))
+        ax.add_collection(LineCollection(segments, colors="black", linewidths=5, capstyle="butt"))
+        ax.add_collection(LineCollection(segments, colors=list(table.colour), linewidths=3.2, capstyle="butt"))
+        names = table.drop_duplicates("well")[["well", "at", "top"]]
+        names = names.assign(top=names.top.clip(upper=ax.get_ylim()[1]))
+    if len(names) <= _MOST_NAMES:
+        box = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1}
+        for name, *place in names.itertuples(index=False):
+            ax.annotate(plain(name), tuple(place), (4, -10), textcoords="offset points", fontsize=7, bbox=box)
