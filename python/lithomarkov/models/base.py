@@ -1,22 +1,24 @@
 """What every model has."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from concurrent.futures import Executor
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
-import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from .._checks import Floats
 from .._files import PathLike
 from ..grid import Grid
 from ..labels import Cells, Label
 from ..wells import Wells
+from .running.progress import Progress as Progress
+from .running.seeds import Seed as Seed
 from .sampler import Sampler
 
-Seed = int | np.random.SeedSequence | np.random.Generator | np.random.BitGenerator | None
-Progress = bool | Callable[[int, int], object] | None
+if TYPE_CHECKING:
+    from ..chains import Chain, ContinuousChain
 
 
 class Model(ABC):
@@ -51,6 +53,10 @@ class Model(ABC):
 
         Realization i depends on `rng` and i alone. `threads` defaults to all cores. `progress` is true for a bar,
         or a function of (done, n); by default a bar shows in a terminal.
+
+        `out` names a .nc or .zarr store to stream to, so that memory does not grow with `n`; the same call resumes a
+        run that was stopped. `executor` is a `concurrent.futures` executor or a Dask client, on which each task uses
+        `threads`, by default one.
         """
         from .runner import simulate
 
@@ -65,6 +71,10 @@ class Model(ABC):
     def __reduce__(self) -> tuple[Any, ...]:
         # Other processes get the stored form, so a model may hold engine objects.
         return type(self)._from_json, (self._to_json(),)
+
+    def _targets(self, grid: Grid) -> tuple[Floats | None, Mapping[str, "Chain | ContinuousChain"]]:
+        """The proportions, and the chain along each of the grid's axes, that realizations should reproduce."""
+        return None, {}
 
     @abstractmethod
     def _sampler(self, grid: Grid, hard: Cells, threads: int) -> Sampler:

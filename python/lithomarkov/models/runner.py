@@ -1,23 +1,34 @@
 """Making an ensemble: seeds, hard data, threads, progress and the result, once for all models."""
 
-import os
-from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
+from collections.abc import Mapping
+from concurrent.futures import Executor
 
-import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .. import _engine
 from .._checks import whole
 from .._files import PathLike
+from .._resources import cores, memory, require_memory
+from .._version import __version__
 from ..errors import InputError, warn
 from ..grid import Grid
 from ..hard_data import hard_data
-from ..labels import MISSING
 from ..result import make_result
+from ..store.formats import format_of
+from ..store.partial import PartialStore, earlier_inputs
 from ..wells import Wells
-from .base import Model, Progress, Seed
-from .sampler import Realization
+from .base import Model
+from .running.ensembles import InMemory, OnDisk, diagnostic_variables
+from .running.executors import check_executor, on_executor
+from .running.job import Job
+from .running.progress import Progress, check_progress, reporting
+from .running.seeds import Seed, run_seed
+from .running.threads import Cancel, in_threads
+
+MAX_REALIZATIONS = 10_000_000
+_MOST_THREADS = 256
+_WORKING_BYTES = 8  # For each cell of a realization that is being drawn.
+_LARGE = 2**20  # Cells from which the memory limits how many realizations are drawn at once.
 
 
 def simulate(
@@ -31,51 +42,90 @@ def simulate(
     executor: Executor | None,
     out: PathLike | None,
     progress: Progress,
+    attrs: Mapping[str, str] = {},
 ) -> xr.Dataset:
+    """`Model.simulate`, with further `attrs` for the result."""
     if not isinstance(grid, Grid):
         raise InputError(f"grid is a {type(grid).__name__}; give a Grid, such as Grid.around(wells).")
-    n = whole(n, "n")
-    threads = (os.cpu_count() or 1) if threads is None else whole(threads, "threads")
-    seed = int(rng) if isinstance(rng, int) else int(np.random.default_rng(rng).integers(2**63))
-    hard = hard_data(data, grid, model.facies)
-    warn(hard.notes)
-    sampler = model._sampler(grid, hard.cells, threads)
-    cells = np.empty((n, *grid.shape), np.uint8)
-    workers = min(n, threads)
-
-    def draw(index: int) -> Realization:
-        own_seed = np.random.SeedSequence(seed, spawn_key=(index,)).generate_state(1, np.uint64)[0]
-        drawn = sampler.draw(int(own_seed), threads // workers)
-        cells[index] = drawn.cells
-        if grid.active is not None:
-            cells[index][~grid.active] = MISSING
-        return Realization(cells[index], drawn.diagnostics, drawn.notes)
-
-    stop = _engine.Stop()
-    with ThreadPoolExecutor(workers, initializer=stop.watch) as pool:
+    n = whole(n, "n", most=MAX_REALIZATIONS)
+    # An executor brings its own parallelism.
+    default_threads = cores() if executor is None else 1
+    threads = min(default_threads if threads is None else whole(threads, "threads"), _MOST_THREADS)
+    check_progress(progress)
+    if executor is not None:
+        check_executor(executor)
+    seed = _seed(rng, out)
+    _check_memory(grid, n, out)
+    try:
+        hard = hard_data(data, grid, model.facies)
+        warn(hard.notes)
+        job = Job(model, grid, hard.cells, seed)
+        if out is None:
+            ensemble: InMemory | OnDisk = InMemory(n, grid.shape)
+        else:
+            ensemble = OnDisk(n, grid.shape, PartialStore.open(out, job.fingerprints()))
         try:
-            futures = [pool.submit(draw, index) for index in range(n)]
-            for future in as_completed(futures):
-                future.result()
-        finally:
-            stop.request()
-            pool.shutdown(cancel_futures=True)
-    drawn = [future.result() for future in futures]
-    run_notes = list(dict.fromkeys(note for one in drawn for note in one.notes))
-    warn(run_notes)
-    notes = [*(data.notes if isinstance(data, Wells) else ()), *model.notes, *hard.notes, *run_notes]
-    attrs = {
-        "method": type(model).__name__,
-        "seed": str(seed),
-        "conflicting_cells": hard.conflicts,
-        "data_outside": hard.outside,
-        "notes": "\n".join(notes),
-    }
-    result = make_result(cells, grid, model.facies, attrs)
-    for name in drawn[0].diagnostics:
-        values = [np.asarray(one.diagnostics[name]) for one in drawn]
-        if values[0].ndim:
-            stages = max(np.size(value) for one in drawn for value in one.diagnostics.values())
-            values = [np.pad(value, (0, stages - value.size), constant_values=np.nan) for value in values]
-        result[name] = ("realization", "stage")[: values[0].ndim + 1], np.array(values)
-    return result
+            _fill(ensemble, job, n, threads, executor, progress)
+        except BaseException:
+            ensemble.abandon()
+            raise
+        remarks = ensemble.remarks()
+        run_notes = _first_few([note for _, notes in remarks for note in notes])
+        warn(run_notes)
+        notes = [*(data.notes if isinstance(data, Wells) else ()), *model.notes, *hard.notes, *run_notes]
+        described = {
+            "method": type(model).__name__,
+            "version": __version__,
+            "seed": str(seed),
+            "conflicting_cells": hard.conflicts,
+            "data_outside": hard.outside,
+            "notes": "\n".join(dict.fromkeys(notes)),
+        }
+        result = make_result(ensemble.cells(), grid, model.facies, {**described, **attrs})
+        if diagnostics := diagnostic_variables(remarks):
+            result.update(diagnostics)
+        return ensemble.finish(result)
+    except MemoryError as cause:
+        raise InputError(
+            f"The memory ran out on a grid of {grid.size:,} cells. Use larger cells or fewer threads"
+            + (", or stream the realizations to disk with `out`." if out is None and n > 1 else ".")
+        ) from cause
+
+
+def _seed(rng: Seed, out: PathLike | None) -> int:
+    """A run that was given no seed resumes with the one that it drew."""
+    earlier = {} if out is None else earlier_inputs(format_of(out).check(out))
+    return int(earlier["seed"]) if rng is None and earlier.get("seed", "").isdecimal() else run_seed(rng)
+
+
+def _check_memory(grid: Grid, n: int, out: PathLike | None) -> None:
+    """Refuse what no model could do: each needs at least the hard data, and the realizations that are kept."""
+    require_memory(2 * grid.size, f"One realization of {grid.size:,} cells", "Use larger cells or a smaller area.")
+    if out is None:
+        what = f"{n:,} realizations of {grid.size:,} cells"
+        require_memory((n + 1) * grid.size, what, 'Stream them to disk with out="ensemble.nc", or draw fewer.')
+
+
+def _fill(
+    ensemble: InMemory | OnDisk, job: Job, n: int, threads: int, executor: Executor | None, progress: Progress
+) -> None:
+    if not (indices := ensemble.missing()):
+        return
+    with reporting(progress, n - len(indices), n) as advance:
+        if executor is not None:
+            on_executor(executor, job, ensemble, indices, threads=threads, advance=advance)
+            return
+        sampler, cancel, size = job.sampler(threads), Cancel(), job.grid.size
+        kept = n * size if isinstance(ensemble, InMemory) else 0
+        at_once = threads if size < _LARGE else max((memory() - kept) // (_WORKING_BYTES * size), 1)
+
+        def draw(index: int, threads: int) -> None:
+            ensemble.add(index, job.draw(sampler, index, threads), cancel)
+
+        in_threads(draw, indices, threads=threads, at_once=at_once, cancel=cancel, advance=advance)
+
+
+def _first_few(notes: list[str], most: int = 10) -> list[str]:
+    different = list(dict.fromkeys(notes))
+    rest = [f"The realizations gave {len(different) - most:,} more such notes."] if len(different) > most else []
+    return different[:most] + rest

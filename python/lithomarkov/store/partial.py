@@ -9,6 +9,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -47,12 +48,21 @@ class PartialStore:
             if not earlier:
                 discard(store.target)
             shutil.rmtree(store.scratch, ignore_errors=True)
-            store.folder.mkdir(exist_ok=True)
-            if not earlier:
-                _write_through(store.folder / _INPUTS, json.dumps(inputs, indent=1).encode())
-            for folder in (store.scratch, _parts(store.target)):
-                folder.mkdir(exist_ok=True)
+            try:
+                for folder in (store.folder, store.scratch, _parts(store.target)):
+                    folder.mkdir(exist_ok=True)
+                if not earlier:
+                    _write_through(store.folder / _INPUTS, json.dumps(inputs, indent=1).encode())
+            except BaseException:
+                store.abandon()
+                raise
         return store
+
+    def abandon(self) -> None:
+        """A run that fails before its first realization leaves nothing behind."""
+        if not self.finished():
+            with suppress(OSError):
+                discard(self.target)
 
     @property
     def folder(self) -> Path:
