@@ -45,6 +45,14 @@ def test_the_seeds_of_realizations_are_numpys_spawned_ones():
     assert seeds == [child.generate_state(1, np.uint64)[0] for child in np.random.SeedSequence(5).spawn(3)]
 
 
+def test_a_sampler_may_ask_which_realization_it_draws():
+    model = Drawing(None)
+    model.at = lambda index: Drawing(lambda hard, seed: Realization(hard, {"place": index}))._sampler(
+        GRID, model._hard, 1
+    )
+    assert model.simulate(GRID, n=5, threads=2).place.values.tolist() == [0, 1, 2, 3, 4]
+
+
 @pytest.mark.parametrize("make", [np.int64, np.random.default_rng, np.random.SeedSequence, np.random.PCG64])
 def test_all_spellings_of_a_seed_agree(make):
     xr.testing.assert_identical(Toy().simulate(GRID, rng=make(42)), Toy().simulate(GRID, rng=42))

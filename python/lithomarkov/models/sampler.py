@@ -26,7 +26,10 @@ class Realization:
 
 
 class Sampler(Protocol):
-    """A model set up for one grid and its data."""
+    """A model set up for one grid and its data.
+
+    One that must know which realization it draws also has `at(index)`, which gives the sampler for that one.
+    """
 
     def draw(self, seed: int, threads: int) -> Realization:
         """The realization of a 64-bit seed, whatever `threads` is. Called from several threads at once.

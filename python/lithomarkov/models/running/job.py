@@ -28,7 +28,8 @@ class Job:
 
     def draw(self, sampler: Sampler, index: int, threads: int) -> Realization:
         """Realization `index`, with its inactive cells blanked, in an array that a result may keep."""
-        drawn = sampler.draw(realization_seed(self.seed, index), threads)
+        own = sampler.at(index) if hasattr(sampler, "at") else sampler
+        drawn = own.draw(realization_seed(self.seed, index), threads)
         if not drawn.cells.flags.carray or np.may_share_memory(drawn.cells, self.hard):
             drawn = replace(drawn, cells=drawn.cells.copy())
         if self.grid.active is not None:
