@@ -1,18 +1,20 @@
 """What discrete and continuous chains share."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Floats, floats, frozen
 from ..errors import InputError
-from ..labels import Label, check_count, check_labels
-from .flux import off_diagonal, stationary
+from ..labels import ByFacies, Label, by_facies, check_count, check_labels
+from .cycles import Cycle
+from .flux import by_row, off_diagonal, stationary
 
 
-class BaseChain:
+class BaseChain(ABC):
     """An immutable chain. Rows are "from" and columns "to", in the direction of rising x, y or z."""
 
     def __init__(self, changes: Floats, facies: Sequence[Label], notes: Iterable[str]) -> None:
@@ -43,8 +45,49 @@ class BaseChain:
     @property
     def embedded(self) -> Floats:
         """The probability of each next facies, given that the facies changes."""
-        leaving = self._changes.sum(axis=1, keepdims=True)
-        return self._changes / np.where(leaving > 0, leaving, 1)
+        return by_row(self._changes)
+
+    @property
+    def directionality(self) -> float:
+        """The share of contacts that no opposite contact matches: 0 if the chain is its own reverse, at most 1."""
+        flux = self._proportions[:, None] * self._changes
+        return float(abs(flux - flux.T).sum() / (2 * flux.sum())) if flux.any() else 0.0
+
+    @property
+    @abstractmethod
+    def cycle(self) -> Cycle | None:
+        """The most persistent cycle, or None if all eigenvalues are real."""
+
+    @abstractmethod
+    def transiogram(self, lags: ArrayLike) -> Floats:
+        """Transition probabilities (lag, K, K). A negative lag looks in the opposite direction."""
+
+    @abstractmethod
+    def _with_changes(self, changes: Floats) -> Self:
+        """A chain of this kind with other changes per unit of length."""
+
+    def reversed(self) -> Self:
+        """The chain as seen in the opposite direction."""
+        return self._with_changes(self._reverse(self._changes))
+
+    def symmetrized(self) -> Self:
+        """The mean of the chain and its reverse: the same proportions and lengths, but no direction and no cycle."""
+        return self._with_changes((self._changes + self._reverse(self._changes)) / 2)
+
+    def rescaled(self, factors: ByFacies) -> Self:
+        """The chain whose beds of each facies are `factors` times as long, in the same order.
+
+        For compaction give the share of its thickness that each facies keeps, and to undo it the reciprocals.
+        """
+        return self._with_changes(self._changes / above_zero(factors, self._facies, "factors")[:, None])
+
+    def in_time(self, deposition_rates: ByFacies) -> Self:
+        """The chain of durations, from thicknesses laid down at these rates (Parks et al. 2000, Example 3)."""
+        return self.rescaled(1 / above_zero(deposition_rates, self._facies, "deposition_rates"))
+
+    def in_thickness(self, deposition_rates: ByFacies) -> Self:
+        """The inverse of `in_time`."""
+        return self.rescaled(above_zero(deposition_rates, self._facies, "deposition_rates"))
 
     def _reverse(self, matrix: Floats) -> Floats:
         """Rates or probabilities as seen in the opposite direction. A facies that never occurs keeps its row."""
@@ -78,3 +121,10 @@ def refuse_negative(matrix: Floats, facies: Sequence[Label], name: str) -> None:
         raise InputError(
             f"{name} holds {matrix[row, column]:g} from {facies[row]!r} to {facies[column]!r}; give 0 or more."
         )
+
+
+def above_zero(values: ByFacies, facies: Sequence[Label], name: str) -> Floats:
+    numbers = by_facies(values, facies, name)
+    if numbers.min() <= 0:
+        raise InputError(f"{name} holds {numbers.min():g} for {facies[int(numbers.argmin())]!r}; give more than 0.")
+    return numbers

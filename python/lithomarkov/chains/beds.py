@@ -18,6 +18,33 @@ def logged_beds(wells: Wells) -> pd.DataFrame:
     return wells.beds()
 
 
+def total_thickness(beds: pd.DataFrame, count: int) -> Floats:
+    return np.bincount(beds.code, beds.top - beds.base, count).astype(np.float64)
+
+
+def contact_counts(beds: pd.DataFrame, count: int) -> Floats:
+    """Upward contacts (lower facies, upper facies)."""
+    touching = beds[beds.above >= 0]
+    return np.bincount(touching.code * count + touching.above, minlength=count**2).reshape(count, count).astype(float)
+
+
+def bodies(contacts: Floats) -> Floats:
+    """The number of beds of each facies, in which a bed with one end cut off counts half."""
+    return np.asarray((contacts.sum(axis=-1) + contacts.sum(axis=-2)) / 2)
+
+
+def mean_thickness(thickness: Floats, contacts: Floats) -> Floats:
+    count = bodies(contacts)
+    return thickness / np.where(count > 0, count, np.nan)
+
+
+def balanced_contacts(contacts: Floats) -> Floats:
+    """The contacts adjusted so that each facies is entered as often as it is left, and at least half a time."""
+    totals = attainable(np.maximum(bodies(contacts), 0.5))
+    # A trace of every contact joins facies that the logs leave apart.
+    return balanced_flux(contacts + 0.01 * np.outer(totals, totals) / totals.sum() ** 2, totals)
+
+
 def bed_flux(wells: Wells) -> tuple[Floats, Floats, list[str]]:
     """The proportions, the upward contacts per unit of thickness, and notes.
 
@@ -26,15 +53,9 @@ def bed_flux(wells: Wells) -> tuple[Floats, Floats, list[str]]:
     """
     beds = logged_beds(wells)
     facies = wells.facies
-    thickness = np.bincount(beds.code, beds.top - beds.base).astype(np.float64)
-    whole = beds[beds.above >= 0]
-    contacts = np.zeros((len(facies), len(facies)))
-    np.add.at(contacts, (whole.code, whole.above), 1)
-    totals = (contacts.sum(axis=0) + contacts.sum(axis=1)) / 2
+    thickness, contacts = total_thickness(beds, len(facies)), contact_counts(beds, len(facies))
+    totals = bodies(contacts)
     notes = []
     if unseen := [facies[code] for code in np.flatnonzero(totals == 0).tolist()]:
         notes.append(f"No log shows a contact of {listed(unseen)}; one was assumed, so that thickness is a guess.")
-    totals = attainable(np.maximum(totals, 0.5))
-    # A trace of every contact joins facies that the logs leave apart.
-    pattern = contacts + 0.01 * np.outer(totals, totals) / totals.sum() ** 2
-    return thickness / thickness.sum(), balanced_flux(pattern, totals) / thickness.sum(), notes
+    return thickness / thickness.sum(), balanced_contacts(contacts) / thickness.sum(), notes

@@ -1,19 +1,22 @@
 """The discrete Markov chain of samples a fixed step apart."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import _engine
 from .._checks import Floats, floats, frozen, positive
 from ..errors import InputError, listed, warn
-from ..labels import Label
+from ..labels import MISSING, Cells, Label
 from ..wells import Wells
 from .base import BaseChain, refuse_negative, square_matrix
 from .beds import logged_beds
 from .continuous import ContinuousChain
-from .flux import reachable, stationary
+from .cycles import Complexes, Cycle, find_cycle
+from .drawing import Seed, engine_seed, known_cells, sample_shape
+from .flux import reachable, stationary, with_diagonal
 from .logarithm import rates_at_lag
 from .samples import advised_step, balanced_matrix, sampled, step_counts
 
@@ -55,9 +58,11 @@ class Chain(BaseChain):
         that settles to other proportions than the logs have; `balance` adjusts the contacts so that it does not.
         """
         beds = logged_beds(wells)
-        facies = wells.facies
         step = (wells.step or advised_step(beds)) if step is None else positive(step, "step")
-        counts = step_counts(sampled(beds, step), len(facies))
+        return cls._from_logs(step_counts(sampled(beds, step), len(wells.facies)), wells.facies, step, balance)
+
+    @classmethod
+    def _from_logs(cls, counts: Floats, facies: Sequence[Label], step: float, balance: bool) -> Self:
         if not counts.any():
             raise InputError(f"No log holds two samples {step:g} apart; give a smaller step.")
         shares = (counts.sum(axis=0) + counts.sum(axis=1)) / (2 * counts.sum())
@@ -86,6 +91,16 @@ class Chain(BaseChain):
     def step(self) -> float:
         return self._step
 
+    @property
+    def eigenvalues(self) -> Complexes:
+        """Of the matrix, the most persistent first."""
+        values = np.linalg.eigvals(self._matrix).astype(np.complex128)
+        return values[np.lexsort((-values.imag, -values.real, -abs(values).round(12)))]
+
+    @property
+    def cycle(self) -> Cycle | None:
+        return find_cycle(self._matrix, self._proportions, self._facies, self._step)
+
     def transiogram(self, lags: ArrayLike) -> Floats:
         """Transition probabilities (lag, K, K) at distances that are whole steps (Purkis et al. 2012, Eq. 2)."""
         steps = floats(lags, "lags").ravel() / self._step
@@ -108,8 +123,34 @@ class Chain(BaseChain):
         warn(notes)
         return ContinuousChain(rates / self._step, facies=self._facies, notes=[*self._notes, *notes])
 
-    def reversed(self) -> Self:
-        return type(self)(self._reverse(self._matrix), facies=self._facies, step=self._step, notes=self._notes)
+    def sample(
+        self,
+        length: int,
+        *,
+        n: int | None = None,
+        known: Mapping[int, Label] | None = None,
+        rng: Seed = None,
+    ) -> Cells:
+        """A sequence of indices into `facies`, or `n` of them as rows.
+
+        `known` maps positions to labels; -1 is the last. The cells before a known one lead up to it as the chain
+        allows (Elfeki & Dekking 2001, Eq. 10).
+        """
+        length, count = sample_shape(length, n)
+        cells = known_cells(known, length, self._facies)
+        first = self._proportions if cells[0] == MISSING else np.eye(len(self._facies))[cells[0]]
+        drawn = _engine.succession.sample_chain(self._matrix, first, cells, count, engine_seed(rng))
+        return drawn[0] if n is None else drawn
+
+    def _with_changes(self, changes: Floats) -> Self:
+        matrix = np.eye(len(changes)) + with_diagonal(changes) * self._step
+        shortest = int(matrix.diagonal().argmin())
+        if matrix[shortest, shortest] < -1e-9:
+            raise InputError(
+                f"The beds of {self._facies[shortest]!r} would be {1 / changes[shortest].sum():.3g} long, less than "
+                f"the step of {self._step:g}. Rescale .continuous() instead, and take that .at() a finer step."
+            )
+        return type(self)(np.maximum(matrix, 0), facies=self._facies, step=self._step, notes=self._notes)
 
     def _to_json(self) -> dict[str, Any]:
         return {"facies": self.facies, "matrix": self._matrix.tolist(), "step": self._step, "notes": self.notes}

@@ -18,6 +18,12 @@ def off_diagonal(matrix: Floats) -> Floats:
     return np.where(np.eye(len(matrix), dtype=bool), 0, matrix)
 
 
+def by_row(counts: Floats, empty: float = 0) -> Floats:
+    """Each row as shares of its sum."""
+    sums = counts.sum(axis=-1, keepdims=True)
+    return np.asarray(np.divide(counts, sums, out=np.full(counts.shape, float(empty)), where=sums > 0))
+
+
 def with_diagonal(changes: Floats) -> Floats:
     """Rates whose rows add up to 0."""
     rates = off_diagonal(changes)
@@ -71,7 +77,7 @@ def balanced_flux(pattern: Floats, totals: Floats) -> Floats:
     start = off_diagonal(pattern)[block]
     start = start / (start.sum() or 1)
     for floor in (0, 1e-3):
-        scaled = _proportional_fit(start + floor * off_diagonal(np.outer(wanted, wanted)), wanted)
+        scaled = proportional_fit(start + floor * off_diagonal(np.outer(wanted, wanted)), wanted, wanted)
         if all(np.allclose(scaled.sum(axis), wanted, rtol=1e-6, atol=0) for axis in (0, 1)):
             break
     flux = np.zeros_like(pattern, np.float64)
@@ -79,15 +85,15 @@ def balanced_flux(pattern: Floats, totals: Floats) -> Floats:
     return flux
 
 
-def _proportional_fit(pattern: Floats, totals: Floats) -> Floats:
+def proportional_fit(pattern: Floats, rows: Floats, columns: Floats) -> Floats:
     """Proportional fitting, finished by Newton's steps: alone it crawls when one facies has half the contacts."""
     if not (pattern.any(axis=0).all() and pattern.any(axis=1).all()):
         return pattern
-    fitted, wanted, count = pattern.copy(), np.tile(totals, 2), len(totals)
+    fitted, wanted, count = pattern.copy(), np.concatenate([rows, columns]), len(rows)
     for _ in range(100):
         for _ in range(3):
-            fitted *= totals / fitted.sum(axis=0)
-            fitted *= (totals / fitted.sum(axis=1))[:, None]
+            fitted *= columns / fitted.sum(axis=0)
+            fitted *= (rows / fitted.sum(axis=1))[:, None]
         sums = np.concatenate([fitted.sum(axis=1), fitted.sum(axis=0)])
         if abs(sums / wanted - 1).max() < 1e-13:
             break

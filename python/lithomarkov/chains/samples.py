@@ -1,4 +1,4 @@
-"""Logs read at a regular step, without ever listing the samples."""
+"""Logs read at a regular step."""
 
 import math
 
@@ -7,9 +7,13 @@ import pandas as pd
 
 from .._checks import Floats
 from ..errors import InputError
-from .flux import attainable, balanced_flux, off_diagonal, rates_from_flux
+from ..labels import MISSING, Cells
+from .beds import balanced_contacts
+from .flux import off_diagonal, rates_from_flux
 
+MOST_LAG = 10_000
 _MOST_SAMPLES = 2**52
+_MOST_LISTED = 500_000_000
 
 
 def advised_step(beds: pd.DataFrame) -> float:
@@ -36,7 +40,7 @@ def sampled(beds: pd.DataFrame, step: float) -> pd.DataFrame:
     # The margin gives a sample on a contact to the upper bed, whatever the rounding.
     so_far = np.ceil((top - base[starts][run]) / step - 0.5 - 1e-6).astype(np.int64)
     samples = so_far - np.where(starts, 0, np.roll(so_far, 1))
-    return rising.assign(run=run, samples=samples)[samples > 0]
+    return rising.assign(run=run, samples=samples).query("samples > 0")
 
 
 def step_counts(hit: pd.DataFrame, count: int) -> Floats:
@@ -48,10 +52,26 @@ def step_counts(hit: pd.DataFrame, count: int) -> Floats:
     return counts
 
 
+def listed_samples(hit: pd.DataFrame, apart: int) -> Cells:
+    """All samples of `sampled` beds in one sequence, with `apart` missing ones after each run."""
+    run = hit.run.to_numpy()
+    repeats = np.column_stack([hit.samples, np.where(run == np.r_[run[1:], -1], 0, apart)])
+    if repeats.sum() > _MOST_LISTED:
+        raise InputError(f"That takes {repeats.sum():,} samples; give a larger step, or fewer lags.")
+    return np.repeat(np.column_stack([hit.code, np.full(len(hit), MISSING)]).astype(np.uint8), repeats.ravel())
+
+
+def triple_counts(samples: Cells, count: int, lag: int) -> Floats:
+    """Counts (earlier, present, next), with `earlier` `lag` before `present`, in stretches without a missing sample."""
+    if len(samples) < lag + 2:
+        return np.zeros((count,) * 3)
+    missing_before = np.r_[0, np.cumsum(samples == MISSING)]
+    first = np.flatnonzero(missing_before[lag + 2 :] == missing_before[: -lag - 2])
+    triples = (samples[first].astype(np.intp) * count + samples[first + lag]) * count + samples[first + lag + 1]
+    return np.bincount(triples, minlength=count**3).reshape((count,) * 3).astype(np.float64)
+
+
 def balanced_matrix(counts: Floats) -> Floats:
     """Probabilities that settle to the counts' own proportions: entries to a facies are averaged with its exits."""
-    changes = off_diagonal(counts)
-    totals = attainable(np.maximum((changes.sum(axis=0) + changes.sum(axis=1)) / 2, 0.5))
-    # A trace of every contact joins facies that the logs leave apart.
-    flux = balanced_flux(changes + 0.01 * np.outer(totals, totals) / totals.sum() ** 2, totals)
-    return np.maximum(np.eye(len(counts)) + rates_from_flux(flux, totals + np.diag(counts)), 0)
+    flux = balanced_contacts(off_diagonal(counts))
+    return np.maximum(np.eye(len(counts)) + rates_from_flux(flux, flux.sum(axis=1) + np.diag(counts)), 0)

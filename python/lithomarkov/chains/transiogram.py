@@ -1,0 +1,169 @@
+"""Measured transiograms (Carle & Fogg 1996)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import spatial
+
+from .. import _engine
+from .._checks import Floats, floats, frozen, one_of, positive, whole
+from ..errors import InputError
+from ..labels import Label, check_count
+from ..wells import Wells
+from .flux import by_row
+from .lines import Source, is_image
+from .samples import MOST_LAG, listed_samples
+from .succession import Succession
+
+Direction = str | tuple[float, float]
+
+_AXES = {"x": (90.0, 0.0), "y": (0.0, 0.0), "z": (0.0, 90.0), "lateral": (0.0, 0.0)}
+_MOST_POINTS = 50_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Transiogram:
+    """Counts of `pairs` (lag, from, to) whose mean distances are `lags`, starting at 0."""
+
+    facies: list[Label]
+    lags: Floats
+    pairs: Floats
+
+    @property
+    def probabilities(self) -> Floats:
+        """Transition probabilities (lag, from, to); NaN where no pair starts in a facies."""
+        return by_row(self.pairs, np.nan)
+
+    @property
+    def proportions(self) -> Floats:
+        return by_row(self.pairs[0].sum(axis=1))
+
+    def __repr__(self) -> str:
+        return (
+            f"Transiogram of {len(self.facies)} facies: {len(self.lags) - 1} lags up to {self.lags[-1]:.4g}, "
+            f"from {self.pairs[1:].sum():,.0f} pairs"
+        )
+
+
+def measure_transiogram(
+    source: Succession | Source,
+    direction: Direction = "z",
+    *,
+    lags: int = 20,
+    spacing: float | None = None,
+    angle: float = 22.5,
+    band: float | None = None,
+) -> Transiogram:
+    """Transition probabilities at 0 and at `lags` multiples of `spacing`.
+
+    `direction` is "x", "y", "z", "lateral" (all map directions, both ways), or (azimuth clockwise from y, dip upward)
+    in degrees. A succession or a transect is measured along itself, and so are wells in "z". Between wells, a pair
+    may be `angle` degrees off the azimuth and `band` above or below the dip, by default half a sampling step.
+    On a grid, directions go by its own axes, and each lag is the nearest whole offset.
+    """
+    lags = whole(lags, "lags", most=MOST_LAG)
+    spacing = None if spacing is None else positive(spacing, "spacing")
+    azimuth, dip = _angles(direction)
+    lateral = isinstance(direction, str) and direction == "lateral"
+    if is_image(source):
+        return _on_grid(source, (azimuth, dip), lateral, lags, spacing)
+    if isinstance(source, Wells) and abs(dip) < 90:
+        return _between_wells(source, (azimuth, dip), lateral, lags, spacing, positive(angle, "angle"), band)
+    if isinstance(source, Succession) and dip != 90:
+        raise InputError(f"A succession is measured along itself; for the direction {direction!r} give its source.")
+    succession = Succession(source, step=spacing, downward=dip == -90)
+    samples = listed_samples(succession._hit, lags)[None, None]
+    offsets = [(0, 0, lag) for lag in range(lags + 1)]
+    if not samples.size:
+        raise InputError(f"A spacing of {succession.step:g} is longer than every log; give a smaller one.")
+    pairs = _engine.succession.grid_pairs(samples, len(succession.facies), offsets).astype(np.float64)
+    return _made(succession.facies, np.arange(lags + 1) * succession.step, succession._directed(pairs))
+
+
+def _made(facies: Sequence[Label], lags: Any, pairs: Floats) -> Transiogram:
+    return Transiogram(list(facies), frozen(np.asarray(lags, np.float64)), frozen(pairs))
+
+
+def _angles(direction: Direction) -> tuple[float, float]:
+    if isinstance(direction, str):
+        return _AXES[one_of(direction, "direction", _AXES)]
+    angles = floats(direction, "direction")
+    if angles.shape != (2,) or abs(angles[1]) > 90:
+        raise InputError(f"direction is {direction!r}; give (azimuth, dip) in degrees, with a dip from -90 to 90.")
+    return float(angles[0]), float(angles[1])
+
+
+def _on_grid(source: Any, angles: tuple[float, float], lateral: bool, lags: int, spacing: float | None) -> Transiogram:
+    from ..result import as_result, facies_array, grid_of, labels_of
+
+    result = as_result(source)
+    grid, facies = grid_of(result), labels_of(result)
+    check_count(facies)
+    azimuth, dip = np.radians(angles)
+    units = np.array([[np.sin(dip), np.cos(dip) * np.cos(azimuth), np.cos(dip) * np.sin(azimuth)]])
+    if lateral:
+        units = np.eye(3)[1:][[grid.ny > 1, grid.nx > 1 or grid.ny == 1]]
+    in_cells = units / grid.spacing
+    spacing = spacing or float(1 / abs(in_cells).max(axis=1).min())
+    reach = (np.arange(lags + 1)[:, None, None] * spacing * in_cells).clip(-(2**40), 2**40)
+    offsets = np.rint(reach).astype(np.int64)
+    counts = np.zeros((offsets.size // 3, len(facies), len(facies)))
+    for realization in facies_array(result):
+        counts += _engine.succession.grid_pairs(realization.values, len(facies), offsets.reshape(-1, 3).tolist())
+    counts = counts.reshape(*offsets.shape[:2], *counts.shape[1:])
+    if not counts[1:].any():
+        raise InputError(
+            f"No two cells of the {grid.nx} x {grid.ny} x {grid.nz} grid lie {spacing:g} apart in that direction; "
+            "choose another direction or spacing."
+        )
+    distances = np.linalg.norm(offsets * grid.spacing, axis=2)
+    lag = np.average(distances, axis=1, weights=counts.sum(axis=(2, 3)) + 1e-9)
+    pairs = counts.sum(axis=1)
+    return _made(facies, lag, _both_ways(pairs) if lateral else pairs)
+
+
+def _both_ways(pairs: Floats) -> Floats:
+    """Each pair half in either order, so that the total stays the number of pairs."""
+    return (pairs + pairs.swapaxes(1, 2)) / 2
+
+
+def _between_wells(
+    wells: Wells,
+    angles: tuple[float, float],
+    lateral: bool,
+    lags: int,
+    spacing: float | None,
+    angle: float,
+    band: float | None,
+) -> Transiogram:
+    step = Succession(wells).step
+    band = step / 2 if band is None else positive(band, "band")
+    positions, codes = _points(wells, min(step, 2 * band))
+    places = wells.intervals.groupby("well")[["x", "y"]].mean().drop_duplicates().to_numpy()
+    if len(places) < 2 and spacing is None:
+        raise InputError('All wells stand in one place, so only "z" can be measured; give wells that stand apart.')
+    spacing = spacing or float(np.median(spatial.KDTree(places).query(places, [2])[0]))
+    search = (angles[0], 90 if lateral else angle, np.inf, angles[1], 90, band)
+    indicators = np.eye(len(wells.facies))[codes]
+    # The engine's lag 0 would mix the points themselves with close neighbours, which real sites have many of.
+    count, distance, pairs = _engine.succession.point_pairs(positions, indicators, search, spacing, spacing / 2, lags)
+    pairs[0], distance[0] = np.diag(indicators.sum(axis=0)), 0
+    lag = np.divide(distance, count, out=np.arange(lags + 1) * spacing, where=count > 0)
+    return _made(wells.facies, lag, _both_ways(pairs) if lateral else pairs)
+
+
+def _points(wells: Wells, step: float) -> tuple[Floats, Any]:
+    """Samples (x, y, z) on levels that all wells share, and their codes."""
+    table: pd.DataFrame = wells.intervals
+    # The levels keep clear of round depths, where contacts lie.
+    low, high = (np.ceil(table[end].to_numpy() / step - 0.4973) for end in ("base", "top"))
+    if not 0 < (high - low).sum() <= _MOST_POINTS:
+        raise InputError(f"That band takes {(high - low).sum():,.0f} samples of the logs; give another.")
+    count = (high - low).astype(np.intp)
+    row = np.repeat(np.arange(len(table)), count)
+    level = low[row] + np.arange(len(row)) - np.repeat(count.cumsum() - count, count)
+    place = table[["x", "y"]].to_numpy()
+    return np.column_stack([(place - place[0])[row], level * step]), wells.codes[row]
