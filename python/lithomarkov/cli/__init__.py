@@ -1,13 +1,15 @@
 """The command line. Each command is the function `command` of the module of its name, imported only when run."""
 
+import io
 import sys
 import warnings
 from importlib import import_module
-from typing import Any
+from typing import Any, NoReturn
 
 import click
 
 from ..errors import InputError, InputWarning
+from ._output import say
 
 _COMMANDS = {
     "demo": "Run the main job on a synthetic site.",
@@ -33,13 +35,19 @@ class _LazyGroup(click.Group):
         with formatter.section("Commands"):
             formatter.write_dl(list(_COMMANDS.items()))
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["arguments"] = list(args)  # For the results that record how they were made.
+        return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")  # Not every terminal can show every label.
         shown = set()
 
         def show(message: Warning | str, *_: object, **__: object) -> None:
             if str(message) not in shown:
                 shown.add(str(message))
-                click.echo(f"Note: {message}", err=True)
+                say(f"Note: {message}", err=True)
 
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
@@ -47,8 +55,21 @@ class _LazyGroup(click.Group):
             try:
                 return super().invoke(ctx)
             except InputError as error:
-                click.echo(f"Error: {error}", err=True)
-                sys.exit(2)
+                _fail(str(error))
+            except MemoryError:
+                _fail("The memory ran out. Use larger cells, a smaller area or fewer threads.")
+            except BrokenPipeError:
+                raise  # The reader has gone, as `head` does, and click ends quietly.
+            except OSError as error:
+                _fail(f"{error.filename}: {error.strerror}." if error.filename else f"{error}.")
+            except KeyboardInterrupt as stop:
+                say(" ".join(["\nStopped.", *getattr(stop, "__notes__", ())]), err=True)
+                sys.exit(130)
+
+
+def _fail(message: str) -> NoReturn:
+    say(f"Error: {message}", err=True)
+    sys.exit(2)
 
 
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})

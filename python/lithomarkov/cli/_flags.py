@@ -1,0 +1,62 @@
+"""Flags that several commands share, and the values that they take."""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from ..errors import InputError
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+def bundled(name: str, kind: type[Any], *options: Decorator) -> Decorator:
+    """Add `options` to a command, and pass their values as one argument `name`, of the dataclass `kind`."""
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(command)
+        def with_bundle(**values: Any) -> Any:
+            bundle = kind(**{field.name: values.pop(field.name) for field in dataclasses.fields(kind)})
+            return command(**values, **{name: bundle})
+
+        decorated: Callable[..., Any] = with_bundle
+        for option in reversed(options):
+            decorated = option(decorated)
+        return decorated
+
+    return decorate
+
+
+def number_or_none(text: str) -> float | None:
+    try:
+        number = float(text)
+    except ValueError:
+        return None
+    return number if math.isfinite(number) else None
+
+
+def points_or_none(text: str) -> list[tuple[float, float]] | None:
+    """The points of "X,Y X,Y ..."."""
+    try:
+        return [(float(x), float(y)) for x, y in (point.split(",") for point in text.split())] or None
+    except ValueError:
+        return None
+
+
+def surface(text: str) -> Any:
+    """An elevation, or the surface in an Esri ASCII grid."""
+    if (elevation := number_or_none(text)) is not None:
+        return elevation
+    from ..io.esri import read_surface
+
+    return read_surface(text)
+
+
+def refuse_unused(flags: dict[str, Any], reason: str) -> None:
+    """A flag that would have no effect is a mistake that the user should hear of."""
+    if given := [f"--{name.replace('_', '-')}" for name, value in flags.items() if value not in (None, (), {})]:
+        raise InputError(
+            f"{' and '.join(given)} cannot be used {reason}; leave {'it' if len(given) == 1 else 'them'} out."
+        )
