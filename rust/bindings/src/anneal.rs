@@ -13,6 +13,8 @@ type Cells<'py> = PyReadonlyArray3<'py, u8>;
 type Term<'py> = (Vec<[isize; 3]>, PyReadonlyArray1<'py, f64>, f64);
 /// The window's size and stride, patterns, frequencies, floor and weight.
 type Target<'py> = ([usize; 3], [usize; 3], PyReadonlyArray2<'py, u8>, PyReadonlyArray1<'py, f64>, f64, f64);
+/// Proportions, the cells' coverage and the weight.
+type Shares<'py> = (Vec<f64>, PyReadonlyArray3<'py, f32>, f64);
 /// Cells, weights and codes.
 type Visits<'py> = (PyReadonlyArray1<'py, u32>, PyReadonlyArray1<'py, f32>, Vec<u8>);
 /// The cells, the trajectory's rows (moves, accepted, temperature, objective), and whether it converged.
@@ -99,6 +101,7 @@ impl Patterns {
         shape: [usize; 3],
         facies: usize,
         targets: Vec<Target<'_>>,
+        shares: Option<Shares<'_>>,
         squares: bool,
     ) -> PyResult<Self> {
         let targets = targets.into_iter().map(|(size, stride, patterns, frequencies, floor, weight)| {
@@ -106,8 +109,13 @@ impl Patterns {
             Ok(anneal::Target { window: Window::new(size, stride)?, patterns, frequencies, floor, weight })
         });
         let targets = targets.collect::<engine::Result<_>>().map_err(raise)?;
+        let shares = shares.map(|(proportions, coverage, weight)| anneal::Shares {
+            proportions,
+            coverage: flat(&coverage).into_owned(),
+            weight,
+        });
         let measure = if squares { Measure::Squares } else { Measure::Divergence };
-        run(py, |_| anneal::Patterns::new(Shape::new(shape)?, facies, targets, measure)).map(Self)
+        run(py, |_| anneal::Patterns::new(Shape::new(shape)?, facies, targets, shares, measure)).map(Self)
     }
 
     fn replay(&self, start: Cells<'_>, changes: Vec<(usize, u8)>) -> PyResult<Vec<f64>> {

@@ -25,11 +25,7 @@ impl<'a> Counts<'a> {
     pub fn new(problem: &'a Transitions, start: &[u8], stop: &Stop) -> Result<Self> {
         let canvas = problem.canvas(start)?;
         let zeros = filled(problem.targets.len(), 0.0)?;
-        let mut excess = zeros.clone();
-        for (offsets, (classes, _)) in problem.offsets.iter().zip(&problem.tests) {
-            let counts = &mut excess[classes.clone()];
-            problem.tally(&canvas, offsets, stop, |class, times, _| counts[class] += times)?;
-        }
+        let mut excess = problem.count(&canvas, stop)?;
         excess.iter_mut().zip(&problem.targets).for_each(|(count, target)| *count -= target);
         let mut counts = Self {
             problem,

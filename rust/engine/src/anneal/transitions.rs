@@ -23,6 +23,8 @@ pub struct Term {
 /// A term as one of its cells sees it, with the `OTHERS`' offsets and their strides among the classes.
 struct Link<const OTHERS: usize> {
     first_class: usize,
+    /// How far on the classes of the occurrences that touch data lie, or 0 where they have none of their own.
+    data_shift: usize,
     stride: usize,
     others: [(isize, usize); OTHERS],
 }
@@ -34,9 +36,9 @@ pub struct Transitions {
     pub(super) layout: Layout,
     known: Vec<u8>,
     active: Vec<bool>,
-    /// How often a pair counts, by the top two bits of its marks taken together.
-    times: [f64; 4],
-    pub(super) offsets: Vec<Vec<isize>>,
+    /// The further weight of the occurrences that join known cells to free ones.
+    extra: f64,
+    offsets: Vec<Vec<isize>>,
     pairs: Vec<Link<1>>,
     triples: Vec<Link<2>>,
     /// The classes of each term, and its critical value.
@@ -46,7 +48,8 @@ pub struct Transitions {
 }
 
 impl Transitions {
-    /// Pairs that join a known cell to a free one count `data_weight` times, in the grid and in the target alike.
+    /// Pairs that join a known cell to a free one weigh `data_weight` in all: once among all pairs, and for the rest
+    /// in a sum of their own, whose target is what the chain expects beside those data.
     pub fn new(
         (known, active, shape): (Vec<u8>, Vec<bool>, Shape),
         facies: usize,
@@ -57,15 +60,16 @@ impl Transitions {
     ) -> Result<Self> {
         check_codes(&known, shape, facies)?;
         ensure(active.len() == known.len(), || "the active cells and the known ones differ in shape".into())?;
-        ensure((1e-6..=1e6).contains(&data_weight), || format!("the data weight {data_weight} is out of range"))?;
+        ensure((1.0..=1e6).contains(&data_weight), || format!("the data weight {data_weight} is out of range"))?;
         let layout = Layout::new(shape, reach(terms, shape, facies)?, wrap)?;
+        let has_data = known.iter().any(|&datum| datum != MISSING);
         let mut objective = Self {
             shape,
             facies,
             layout,
             known,
             active,
-            times: [1.0, data_weight, 0.0, 0.0],
+            extra: if has_data { data_weight - 1.0 } else { 0.0 },
             offsets: Vec::new(),
             pairs: Vec::new(),
             triples: Vec::new(),
@@ -87,58 +91,73 @@ impl Transitions {
     fn add(&mut self, term: &Term, canvas: &Canvas, stop: &Stop) -> Result<()> {
         let offsets: Vec<isize> = term.lags.iter().map(|&lag| self.layout.offset(lag)).collect();
         let (first_class, k) = (self.targets.len(), self.facies);
+        let classes = term.probabilities.len();
+        let data_shift = if self.extra > 0.0 { classes } else { 0 };
         match offsets[..] {
             [a] => self.pairs.extend([
-                Link { first_class, stride: k, others: [(a, 1)] },
-                Link { first_class, stride: 1, others: [(-a, k)] },
+                Link { first_class, data_shift, stride: k, others: [(a, 1)] },
+                Link { first_class, data_shift, stride: 1, others: [(-a, k)] },
             ]),
             [a, b] => self.triples.extend([
-                Link { first_class, stride: k * k, others: [(a, k), (b, 1)] },
-                Link { first_class, stride: k, others: [(-a, k * k), (b - a, 1)] },
-                Link { first_class, stride: 1, others: [(-b, k * k), (a - b, k)] },
+                Link { first_class, data_shift, stride: k * k, others: [(a, k), (b, 1)] },
+                Link { first_class, data_shift, stride: k, others: [(-a, k * k), (b - a, 1)] },
+                Link { first_class, data_shift, stride: 1, others: [(-b, k * k), (a - b, k)] },
             ]),
             _ => {}
         }
-        let (mut total, mut settled) = (0.0, vec![0.0; term.probabilities.len()]);
-        self.tally(canvas, &offsets, stop, |class, times, all_known| {
-            total += times;
-            if all_known {
-                settled[class] += times;
-            }
-        })?;
+        // Free cells are blank, so these are counts by which cells are known, and by what those hold.
+        let mut found = vec![vec![0.0; classes]; 2 << offsets.len()];
+        self.tally(canvas, &offsets, stop, |class, known| found[known][class] += 1.0)?;
+        let total: f64 = found.iter().flatten().sum();
         // Eq. 3. No swap undoes a transition between known cells, so the target holds at least those.
-        self.targets.extend(term.probabilities.iter().zip(settled).map(|(share, least)| (share * total).max(least)));
+        let settled = &found[found.len() - 1];
+        self.targets.extend(term.probabilities.iter().zip(settled).map(|(share, &least)| (share * total).max(least)));
+        if data_shift > 0 {
+            self.targets.extend(beside_data(&term.probabilities, &found, k));
+        }
         // Eq. 4 divides by the target, which may be 0.
-        self.weights.extend(self.targets[first_class..].iter().map(|target| 1.0 / target.max(1.0)));
+        let weight = |(class, target): (usize, &f64)| if class < classes { 1.0 } else { self.extra } / target.max(1.0);
+        let weights: Vec<f64> = self.targets[first_class..].iter().enumerate().map(weight).collect();
+        self.weights.extend(weights);
         self.tests.push((first_class..self.targets.len(), term.critical));
         self.offsets.push(offsets);
         Ok(())
     }
 
-    /// Reports each occurrence of a term: its class, how often it counts, and whether all its cells are known.
-    pub(super) fn tally(
-        &self,
-        canvas: &Canvas,
-        offsets: &[isize],
-        stop: &Stop,
-        mut each: impl FnMut(usize, f64, bool),
-    ) -> Result<()> {
+    /// Reports each occurrence of a term: its class, and a bit for each cell that is known, the first cell's highest.
+    fn tally(&self, canvas: &Canvas, offsets: &[isize], stop: &Stop, mut each: impl FnMut(usize, usize)) -> Result<()> {
         self.layout.places().try_for_each(|place| {
-            let first = canvas.marks[place];
-            let (mut class, mut any, mut all) = (usize::from(first & FACIES_BITS), first, first);
-            for &offset in offsets {
+            let (mut class, mut known, mut any) = (0, 0, 0);
+            for &offset in [0].iter().chain(offsets) {
                 let mark = canvas.marks[place.wrapping_add_signed(offset)];
-                (class, any, all) = (class * self.facies + usize::from(mark & FACIES_BITS), any | mark, all & mark);
+                class = class * self.facies + usize::from(mark & FACIES_BITS);
+                known = known << 1 | usize::from(mark & KNOWN != 0);
+                any |= mark;
             }
             if any & ABSENT == 0 {
-                let all_known = all & KNOWN != 0;
-                each(class, if all_known { 1.0 } else { self.times[usize::from(any >> 6)] }, all_known);
+                each(class, known);
             }
             stop.check()
         })
     }
 
-    /// Reports each occurrence that the free cell at `place` takes from one class to another, and how often it counts.
+    /// The count of each class of all terms.
+    pub(super) fn count(&self, canvas: &Canvas, stop: &Stop) -> Result<Vec<f64>> {
+        let mut counts = filled(self.targets.len(), 0.0)?;
+        for (offsets, (classes, _)) in self.offsets.iter().zip(&self.tests) {
+            let (own, all_known) = (&mut counts[classes.clone()], (2 << offsets.len()) - 1);
+            self.tally(canvas, offsets, stop, |class, known| {
+                own[class] += 1.0;
+                if self.extra > 0.0 && known != 0 && known != all_known {
+                    own[own.len() / 2 + class] += 1.0;
+                }
+            })?;
+        }
+        Ok(counts)
+    }
+
+    /// Reports each occurrence that the free cell at `place` takes from one class to another, and 1, or 0 where it
+    /// reaches outside the grid: a factor is cheaper than a branch.
     #[inline]
     pub(super) fn shifts(
         &self,
@@ -168,7 +187,10 @@ impl Transitions {
                 any |= mark;
             }
             let [old, new] = [from, to].map(|code| class + usize::from(code) * link.stride);
-            each(old, new, self.times[usize::from(any >> 6)]);
+            each(old, new, [1.0, 0.0][usize::from(any >> 7)]);
+            if link.data_shift > 0 && any & (KNOWN | ABSENT) == KNOWN {
+                each(old + link.data_shift, new + link.data_shift, 1.0);
+            }
         }
     }
 
@@ -177,9 +199,9 @@ impl Transitions {
         Canvas::new(self.layout, start, &self.known)
     }
 
-    /// The objective if every count were off by one.
+    /// The objective if every count were off by a half, or less in the classes that should hardly occur.
     pub fn resolution(&self) -> f64 {
-        self.weights.iter().sum()
+        self.weights.iter().zip(&self.targets).map(|(weight, target)| weight * target.min(0.25)).sum()
     }
 
     /// The objective of `start`, and then after each swap of two of its free cells.
@@ -195,6 +217,21 @@ impl Transitions {
         }
         Ok(values)
     }
+}
+
+/// The counts to expect of the occurrences with both known and free cells, given what the known ones hold.
+fn beside_data(probabilities: &[f64], found: &[Vec<f64>], facies: usize) -> Vec<f64> {
+    let mut expected = vec![0.0; probabilities.len()];
+    for (known, counts) in found.iter().enumerate().take(found.len() - 1).skip(1) {
+        let units = (0..3).filter(|cell| known >> cell & 1 == 1).map(|cell| facies.pow(cell));
+        let blanked = |class: usize| units.clone().map(|unit| class / unit % facies * unit).sum::<usize>();
+        let mut margins = vec![0.0; probabilities.len()];
+        probabilities.iter().enumerate().for_each(|(class, share)| margins[blanked(class)] += share);
+        for (class, &share) in probabilities.iter().enumerate().filter(|it| *it.1 > 0.0) {
+            expected[class] += counts[blanked(class)] * share / margins[blanked(class)];
+        }
+    }
+    expected
 }
 
 /// Checks the terms, and finds how far they span along each axis.

@@ -1,0 +1,59 @@
+"""Coarser grids, on which the large bodies take shape at little cost."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...labels import MISSING, Cells
+
+Triple = tuple[int, ...]  # Along (z, y, x).
+FINEST = (1, 1, 1)
+
+
+def halvings(coarsest: Sequence[int]) -> list[Triple]:
+    """The strides from `coarsest` down to single cells."""
+    return [tuple(max(1, step >> times) for step in coarsest) for times in range(max(coarsest).bit_length())]
+
+
+def power_of_two_below(limit: float) -> int:
+    return 1 << max(int(limit).bit_length() - 1, 0)
+
+
+def coarse_shape(shape: Sequence[int], stride: Triple) -> Triple:
+    return tuple(-(-size // step) for size, step in zip(shape, stride, strict=True))
+
+
+@dataclass(frozen=True)
+class Level:
+    """A grid whose cells stand for blocks of `stride` cells. A block takes the datum nearest its centre."""
+
+    stride: Triple
+    known: Cells
+    active: NDArray[np.bool_]
+
+    @classmethod
+    def of(cls, known: Cells, active: NDArray[np.bool_] | None, stride: Triple) -> Self:
+        active = np.ones(known.shape, bool) if active is None else active
+        if stride == FINEST:
+            return cls(stride, known, active)
+        for axis, step in enumerate(stride):
+            active = np.logical_or.reduceat(active, np.arange(0, known.shape[axis], step), axis)
+        places, steps = np.argwhere(known != MISSING), np.array(stride)
+        places = places[np.argsort(((places % steps - (steps - 1) / 2) ** 2).sum(axis=1), kind="stable")]
+        blocks, nearest = np.unique(np.ravel_multi_index(tuple((places // steps).T), active.shape), return_index=True)
+        coarse = np.full(active.shape, MISSING, np.uint8)
+        coarse.flat[blocks] = known[tuple(places[nearest].T)]
+        return cls(stride, coarse, active)
+
+    @property
+    def free(self) -> NDArray[np.bool_]:
+        return np.asarray(self.active & (self.known == MISSING))
+
+    def refined(self, cells: Cells, stride: Triple) -> Cells:
+        """The cells of a coarser level, spread over this one around its own data."""
+        for axis, (size, own, theirs) in enumerate(zip(self.known.shape, self.stride, stride, strict=True)):
+            cells = cells.take(np.arange(size) * own // theirs, axis)
+        return np.where(self.free, cells, self.known)

@@ -1,0 +1,82 @@
+"""Which windows the objective holds on each grid, and their target histograms."""
+
+from math import prod
+
+import numpy as np
+
+from ..._checks import Floats
+from ..._engine import anneal
+from ...labels import Cells
+from .histogram import Histogram
+from .levels import FINEST, Triple, coarse_shape, halvings, power_of_two_below
+from .options import PatternOptions
+from .path import edge_weights
+from .sources import Source
+
+_UNSEEN = 0.05  # A pattern that the image lacks counts as if it had been seen so often.
+_WIDE_WEIGHT = 0.5
+_SMALL_WEIGHT = 1.0
+_PROPORTION_WEIGHT = 50.0
+_FEWEST_WINDOWS = 2  # Side by side, along an axis of a coarser grid.
+
+
+class Targets:
+    def __init__(self, source: Source, window: Triple, proportions: Floats | None, options: PatternOptions) -> None:
+        self._source, self._options, self._asked = source, options, proportions
+        self.window = window
+        self.proportions = source.proportions if proportions is None else proportions
+        self._histograms: dict[tuple[Triple, Triple], Histogram | None] = {}
+
+    def histogram(self, window: Triple, stride: Triple) -> Histogram | None:
+        if (window, stride) not in self._histograms:
+            found = self._source.histogram(window, stride)
+            # Wide windows miss the image's rim, which shifts their proportions.
+            if found is not None and (self._asked is not None or stride != FINEST):
+                found = found.rescaled(self.proportions)
+            self._histograms[window, stride] = found
+        return self._histograms[window, stride]
+
+    def strides(self, shape: Triple) -> list[Triple]:
+        grids = self._options.grids or (1 if self._options.paper else None)
+        if grids == 1:
+            return [FINEST]
+        own = self._source.coarsest(self.window)
+        # A number of grids that was asked for may go beyond the bodies' size, but keeps their ratio.
+        factor = 1 if grids is None else 2 ** (grids - 1) / max(own)
+        coarsest = [
+            power_of_two_below(min(step * factor, min(size, extent) / (_FEWEST_WINDOWS * max(side, 2))))
+            for step, size, extent, side in zip(own, shape, self._source.shape, self.window, strict=True)
+        ]
+        strides = halvings(coarsest)
+        while len(strides) > 1 and self.histogram(self.window, strides[0]) is None:
+            del strides[0]
+        return strides
+
+    def objective(self, shape: Triple, stride: Triple, wider: Triple | None, codes: Cells) -> anneal.Patterns:
+        """The objective on the grid of every `stride`-th cell, for facies merged into `codes`.
+
+        It keeps the window of the coarser grid before it, `wider`, or the shapes made there would melt.
+        """
+        shape = coarse_shape(shape, stride)
+        parts = [(self.histogram(self.window, stride), FINEST, 1.0)]
+        if wider is not None:
+            apart = tuple(theirs // own for theirs, own in zip(wider, stride, strict=True))
+            parts.append((self.histogram(self.window, wider), apart, _WIDE_WEIGHT))
+        shares = None
+        if not self._options.paper:
+            # A small window still tells better from worse where all of a large one's patterns are new to the image.
+            # It also joins the layers that a flat window leaves apart.
+            small = tuple(min(2, size, extent) for size, extent in zip(shape, self._source.shape, strict=True))
+            flat = any(side < least for side, least in zip(self.window, small, strict=True))
+            if flat or len(codes) ** prod(self.window) > 2**16:
+                parts.append((self.histogram(small, stride), FINEST, _SMALL_WEIGHT))
+            coverage = 1 / edge_weights(shape, FINEST if stride == FINEST else self.window)
+            shares = np.bincount(codes, self.proportions).clip(0, 1).tolist(), coverage, _PROPORTION_WEIGHT
+        merging = (codes != np.arange(len(codes))).any()
+        targets = []
+        for found, apart, weight in parts:
+            if found is not None:
+                part = found.merged(codes) if merging else found
+                floor = _UNSEEN / self._source.samples
+                targets.append((part.window, apart, part.patterns, part.frequencies, floor, weight))
+        return anneal.Patterns(shape, int(codes.max()) + 1, targets, shares, self._options.paper)
