@@ -5,14 +5,18 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from ... import _engine
 from ..._checks import Floats
 from ...chains import ContinuousChain
 from ...grid import Grid
-from ...labels import Cells
+from ...labels import MISSING, Cells
 from ..sampler import Realization
 from .options import Options
+from .orientation import frames_on
 
 LocalProportions = Callable[[int], NDArray[np.floating]]
+
+_CELLS_A_BATCH = 1 << 18
 
 
 class FieldSampler:
@@ -37,7 +41,34 @@ class FieldSampler:
         dip: float | Floats = 0,
         threads: int = 1,
     ) -> None:
-        raise NotImplementedError
+        proportions = chains[2].proportions
+        # The engine knows only the facies that occur. Data of another are put back afterwards.
+        self._occurring = np.flatnonzero(proportions > 0)
+        self._strays: tuple[NDArray[np.intp], Cells] | None = None
+        if len(self._occurring) < len(proportions):
+            codes = np.full(256, MISSING, np.uint8)
+            codes[self._occurring] = range(len(self._occurring))
+            strays = np.flatnonzero(np.isin(hard, np.flatnonzero(proportions == 0).astype(np.uint8)))
+            self._strays, hard = (strays, hard.flat[strays]), codes[hard]
+        rates = np.array([chain.rates[np.ix_(self._occurring, self._occurring)] for chain in chains])
+        frames, frame_of_cell = frames_on(grid, azimuth, dip)
+        settings = options.neighbours, options.sweeps, options.force_proportions
+        setup = _engine.field.Setup(
+            proportions[self._occurring], rates, hard, grid.active, frames, frame_of_cell, settings
+        )
+        if local is not None:
+            layer_shape, batch = (len(proportions), grid.ny, grid.nx), max(1, _CELLS_A_BATCH // (grid.ny * grid.nx))
+            for first in range(0, grid.nz, batch):
+                layers = (np.broadcast_to(local(z), layer_shape) for z in range(first, min(first + batch, grid.nz)))
+                setup.set_layers(first, [np.ascontiguousarray(layer[self._occurring], np.float32) for layer in layers])
+        self._field = setup.finish(conditioned, threads)
 
     def draw(self, seed: int, threads: int) -> Realization:
-        raise NotImplementedError
+        cells = self._field.draw(seed, threads)
+        if self._strays is not None:
+            codes = np.full(256, MISSING, np.uint8)
+            codes[: len(self._occurring)] = self._occurring
+            for layer in cells:
+                layer[...] = codes[layer]
+            cells.flat[self._strays[0]] = self._strays[1]
+        return Realization(cells)

@@ -1,0 +1,156 @@
+//! Lowering the objective in rounds. A round looks at a scattered part of the grid, and makes the changes that gain
+//! most. It makes only as many as keep the objective on a steady fall, so that all parts of the grid share the work.
+
+use rand::RngExt;
+
+use super::counts::{Change, Counter, added};
+use super::objective::{Objective, knob};
+use super::vector::{Tables, Vector};
+use crate::field::layout::{CHUNK, lanes};
+use crate::{Result, Stop, Threads, generator};
+
+/// Chunks that one task looks at, and changes that one task counts.
+const CHUNKS_A_TASK: usize = 256;
+const CHANGES_A_TASK: usize = 512;
+
+pub struct Descent<'a, V> {
+    pub counter: &'a Counter<'a>,
+    pub adjacent: usize,
+    pub vector: V,
+    pub threads: &'a Threads,
+    pub stop: &'a Stop,
+}
+
+/// A possible change, ordered by its gain and then by chance: gain, 8 random bits, facies, index.
+type Candidate = u64;
+
+impl<V: Vector> Descent<'_, V> {
+    /// The objective never rises: a round that would raise it is undone.
+    pub fn run(&self, cells: &mut [u8], objective: &mut Objective, sweeps: usize, seed: u64) -> Result<()> {
+        let (site, shifts) = (self.counter.site, self.counter.shifts.clone());
+        let width = site.facies.max(16);
+        let contacts = vec![0; site.facies * 2 * shifts.len() * width];
+        let mut tables =
+            Tables { shifts, adjacent: self.adjacent, contacts, width, shares: vec![[0; 16]; site.facies] };
+        let rounds_a_sweep = (site.layout.chunks / 8).clamp(1, knob("ROUNDS", 32.0) as usize);
+        let rounds = sweeps * rounds_a_sweep.max(16);
+        let (mut value, mut threshold) = (objective.value(), 0);
+        let mut quota = (site.layout.chunks as f64 / rounds_a_sweep as f64 / 4.0).max(1.0);
+        let mut order = Vec::new();
+        let (debug, v0, mut flips, mut cands, mut done) = (knob("DEBUG", 0.0), value, 0, 0, 0);
+        let (damp, early) = (knob("DAMP", 0.7), knob("EARLY", 0.75));
+        for round in 0..rounds {
+            if value <= objective.floor {
+                break;
+            }
+            if round % rounds_a_sweep == 0 {
+                order = self.order(rounds_a_sweep, seed, round);
+            }
+            objective.tabulate(&mut tables);
+            let part = order.iter().copied().skip(round % rounds_a_sweep).step_by(rounds_a_sweep).collect();
+            let mut candidates = self.screen(cells, &tables, part, threshold, seed ^ round as u64)?;
+            cands += candidates.len();
+            done += 1;
+            let wanted = quota as usize;
+            if let Some(surplus) = candidates.len().checked_sub(wanted).filter(|&surplus| surplus > 0) {
+                threshold = ((*candidates.select_nth_unstable(surplus).1 >> 48) as f64 * 0.7) as i16;
+                candidates.drain(..surplus);
+            } else {
+                threshold /= 2;
+            }
+            if candidates.is_empty() {
+                continue;
+            }
+            let change =
+                |it: &Candidate| Change { index: *it as u32, from: cells[*it as u32 as usize], to: (it >> 32) as u8 };
+            let changes: Vec<Change> = candidates.iter().map(change).collect();
+            let effect = self.apply(cells, &changes)?;
+            let (along, curvature) = objective.response(&effect);
+            let fall = 2.0 * along - curvature;
+            if debug > 1.0 {
+                eprintln!(
+                    "  {round} value {value:.0} quota {quota:.0} n {} thr {threshold} t* {:.2}",
+                    changes.len(),
+                    along / curvature
+                );
+            }
+            if fall > 0.0 {
+                flips += changes.len();
+                objective.counts.iter_mut().zip(effect).for_each(|(count, effect)| *count += effect);
+                value -= fall;
+            } else {
+                changes.iter().for_each(|change| cells[change.index as usize] = change.from);
+            }
+            // The next round takes its share of the way to the floor, and stops short of where this one turned upward.
+            let left = (early * rounds as f64 - round as f64).max(2.0);
+            let due = value * f64::from((value / objective.floor) as u32 | 1).log2().ceil() * 0.7 / left;
+            let growth = (due / (2.0 * along)).min(damp * along / curvature);
+            quota = (changes.len() as f64 * if along > 0.0 { growth.clamp(0.3, 2.0) } else { 0.3 }).max(1.0) + 0.5;
+        }
+        if debug > 0.0 {
+            let n = site.layout.shape.cells() as f64;
+            eprintln!(
+                "{:?} lags {} {v0:.0} -> {value:.0} floor {:.0} rounds {done}/{rounds} flips {:.3} cands {:.3}",
+                site.layout.shape.sizes(),
+                tables.shifts.len(),
+                objective.floor,
+                flips as f64 / n,
+                cands as f64 / n
+            );
+        }
+        Ok(())
+    }
+
+    /// The chunks with free cells, turned at random within each group of `rounds`, so that each round gets one of
+    /// every group.
+    fn order(&self, rounds: usize, seed: u64, round: usize) -> Vec<u32> {
+        let mut random = generator(!seed, round as u64);
+        let chunks = 0..self.counter.site.layout.len() / CHUNK;
+        let mut order: Vec<u32> =
+            chunks.filter(|&chunk| self.counter.free(chunk) != 0).map(|chunk| chunk as u32).collect();
+        order
+            .chunks_mut(rounds)
+            .for_each(|group| group.rotate_left(random.random_range(0..group.len() as u32) as usize));
+        order
+    }
+
+    fn screen(
+        &self,
+        cells: &[u8],
+        tables: &Tables,
+        part: Vec<u32>,
+        threshold: i16,
+        seed: u64,
+    ) -> Result<Vec<Candidate>> {
+        let site = self.counter.site;
+        let found = self.threads.map(part.chunks(CHUNKS_A_TASK).collect(), |chunks: &[u32]| {
+            self.stop.check()?;
+            let (mut candidates, mut random) = (Vec::new(), generator(seed, u64::from(chunks[0])));
+            self.vector.enable(
+                #[inline(always)]
+                || {
+                    for &chunk in chunks {
+                        let (index, free) = (chunk as usize * CHUNK, self.counter.free(chunk as usize));
+                        let best =
+                            self.vector.best(tables, cells, index, site.planes(index, site.facies), free, threshold);
+                        for lane in lanes(best.mask) {
+                            let rank = (best.gains[lane] as u64) << 8 | u64::from(random.random::<u8>());
+                            candidates.push(rank << 40 | u64::from(best.facies[lane]) << 32 | (index + lane) as u64);
+                        }
+                    }
+                },
+            );
+            Ok(candidates)
+        })?;
+        Ok(found.concat())
+    }
+
+    /// Makes the changes, and returns their effect on the counts.
+    fn apply(&self, cells: &mut [u8], changes: &[Change]) -> Result<Vec<i64>> {
+        let tasks: Vec<&[Change]> = changes.chunks(CHANGES_A_TASK.max(changes.len().div_ceil(32))).collect();
+        let mut effects = self.threads.map(tasks.clone(), |changes| Ok(self.counter.as_tails(cells, changes)))?;
+        changes.iter().for_each(|change| cells[change.index as usize] = change.to);
+        effects.extend(self.threads.map(tasks, |changes| Ok(self.counter.as_heads(cells, changes)))?);
+        Ok(added(effects))
+    }
+}
