@@ -1,0 +1,101 @@
+"""The options of `read_wells`, for every command that reads wells."""
+
+import functools
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from .._files import PathLike
+
+if TYPE_CHECKING:
+    from ..wells import Wells
+
+_LENGTHS = ("m", "ft", "us-ft", "cm")
+
+
+def _column_or_number(_: click.Context, __: click.Parameter, value: str | None) -> str | float | None:
+    try:
+        return None if value is None else float(value)
+    except ValueError:
+        return value
+
+
+def _groups(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> dict[str, list[str]] | None:
+    groups: dict[str, list[str]] = {}
+    for value in values:
+        name, _sign, patterns = value.partition("=")
+        if not name.strip() or not patterns.strip():
+            raise click.BadParameter(f"{value!r} is not NAME=PATTERN,...; write, for example, 'clay=2*,CL'.")
+        groups.setdefault(name.strip(), []).extend(patterns.split(","))
+    return groups or None
+
+
+def _column(meaning: str) -> dict[str, Any]:
+    return {"metavar": "COLUMN", "help": f"The column of {meaning}."}
+
+
+def _column_or_constant(meaning: str) -> dict[str, Any]:
+    return {"metavar": "COLUMN", "callback": _column_or_number, "help": f"The column of {meaning}, or one number."}
+
+
+# By the argument of `read_wells` that each sets.
+_OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
+    "well": ("--well", _column("the wells' ids")),
+    "x": ("--x", _column_or_constant("eastings")),
+    "y": ("--y", _column_or_constant("northings")),
+    "z": ("--z", _column("the samples' elevations")),
+    "depth": ("--depth", _column("the samples' depths")),
+    "top": ("--top", _column("the intervals' tops")),
+    "base": ("--base", _column("the intervals' bases")),
+    "thickness": ("--thickness", _column("the intervals' thicknesses")),
+    "ground": ("--ground", _column_or_constant("ground levels")),
+    "facies": ("--facies", _column("facies; repeat it for indicator columns") | {"multiple": True}),
+    "groups": (
+        "--group",
+        {
+            "metavar": "NAME=PATTERN,...",
+            "multiple": True,
+            "callback": _groups,
+            "help": "Make one facies of the labels that match, as in 'clay=2*,CL'. Repeat it for each facies.",
+        },
+    ),
+    "collars": ("--collars", {"metavar": "FILE|SHEET", "help": "The table of the wells' positions."}),
+    "surveys": ("--surveys", {"metavar": "FILE|SHEET", "help": "The table of the directions of inclined holes."}),
+    "sheet": ("--sheet", {"metavar": "SHEET", "help": "The sheet that holds the logs."}),
+    "vertical": ("--vertical", {"type": click.Choice(["depth", "elevation"]), "help": "What top and base hold."}),
+    "step": ("--sample-step", {"type": float, "help": "The thickness that a point sample stands for."}),
+    "units": ("--units", {"type": click.Choice(_LENGTHS), "help": "The file's unit of length; all become metres."}),
+    "xy_units": ("--xy-units", {"type": click.Choice([*_LENGTHS, "degrees"]), "help": "The unit of x and y alone."}),
+    "angles": (
+        "--angles",
+        {"type": click.Choice(["dip", "inclination"]), "help": "Survey angles from the horizontal, or the vertical."},
+    ),
+    "missing": ("--missing", {"metavar": "VALUE", "multiple": True, "help": "A label or number that means no value."}),
+    "exclude": ("--exclude", {"metavar": "WELL", "multiple": True, "help": "A well to leave out."}),
+    "merge_case": ("--keep-case", {"is_flag": True, "help": "Keep labels such as Sm and SM apart."}),
+    "encoding": ("--encoding", {"metavar": "NAME", "help": "The text's code page, such as cp1250."}),
+    "decimal": ("--decimal", {"type": click.Choice([".", ","]), "help": "The decimal mark."}),
+}
+
+
+def well_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the options. The command gets those that were given as one argument, `reading`, for `wells_from`."""
+
+    @functools.wraps(command)
+    def gathered(*arguments: Any, **options: Any) -> Any:
+        values = {name: options.pop(f"reading_{name}") for name in _OPTIONS}
+        values["merge_case"] = False if values["merge_case"] else None
+        reading = {name: value for name, value in values.items() if value not in (None, ())}
+        return command(*arguments, reading=reading, **options)
+
+    decorated: Callable[..., Any] = gathered
+    for name, (flag, settings) in reversed(_OPTIONS.items()):
+        decorated = click.option(flag, f"reading_{name}", **settings)(decorated)
+    return decorated
+
+
+def wells_from(paths: PathLike | Iterable[PathLike], reading: dict[str, Any]) -> "Wells":
+    from ..io.wells import read_wells
+
+    return read_wells(paths, **reading)

@@ -1,0 +1,163 @@
+"""From the cells that name facies to labels."""
+
+import re
+from collections import defaultdict
+from fnmatch import fnmatchcase
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...errors import InputError, listed
+from ...labels import MAX_FACIES, Label
+from ..table import Table, tidy
+from .columns import NULLS, VERTICAL
+from .headings import rank
+from .notes import Notes
+from .options import Options
+
+_CODE = re.compile(r"[-+]?(0|[1-9]\d{0,14})([.,]\d*)?([eE][-+]?0*\d)?", re.ASCII)  # 007 is text.
+_ROUNDING = 1e-6
+
+
+def indicator_columns(table: Table, options: Options) -> list[str]:
+    """The columns that the user named, or else those of zeros and ones of which at most one is 1 in each row."""
+    if options.indicators:
+        return [heading for name in options.indicators if (heading := table.find(name))]
+    found = {}
+    for heading in table.headings:
+        if table.is_numeric(heading) and all(rank(heading, role) is None for role in (*VERTICAL, "x", "y", "well")):
+            try:
+                values = _shares(table, heading)
+            except InputError:
+                continue
+            if values.any() and ((values >= 0) & (values <= 1)).all() and np.isin(values, (0, 1)).mean() > 0.5:
+                found[heading] = values
+    return list(found) if len(found) > 1 and np.max(sum(found.values())) < 1.02 else []
+
+
+def _shares(table: Table, heading: str) -> NDArray[np.float64]:
+    values = table.numbers(heading)
+    return np.where(np.isnan(values) | np.isin(values, (*NULLS, -1)), 0, values)
+
+
+def from_indicators(table: Table, headings: list[str], options: Options, notes: Notes) -> NDArray[np.object_]:
+    """The heading of the column that is 1 in each row, and "" where none is."""
+    if absent := [name for name in options.indicators if table.find(name) is None]:
+        raise table.missing_column(absent[0], "facies")
+    shares = np.column_stack([_shares(table, heading) for heading in headings])
+    certain = abs(shares - 1) < _ROUNDING
+    if (faulty := (certain.sum(axis=1) > 1) | ((shares < 0) | (shares > 1 + _ROUNDING)).any(axis=1)).any():
+        raise InputError(
+            f"{table.name}, row {table.frame.index[faulty.argmax()]}: the indicators {listed(headings)} are "
+            f"{shares[faulty.argmax()].tolist()}; give one 1 in each row, and 0 in the others."
+        )
+    if mixed := int((shares.any(axis=1) & ~certain.any(axis=1)).sum()):
+        notes.add(f"{table.name}: {mixed:,} rows hold probabilities in the place of one facies, and count as unlogged.")
+    return np.array([*headings, ""], object)[np.where(certain.any(axis=1), certain.argmax(axis=1), -1)]
+
+
+def code_of(text: str) -> float | None:
+    return float(text.replace(",", ".")) if _CODE.fullmatch(text) else None
+
+
+def clean_labels(cells: "pd.Series[str]", options: Options, notes: Notes) -> "pd.Categorical":
+    """Labels as text, codes without their `.0`, one spelling for each, and NaN where nothing is logged."""
+    codes, found = pd.factorize(cells)
+    texts = [_plain(tidy(text)) for text in found]
+    numeric = all(code_of(text) is not None or text.lower() in ("", "nan") for text in texts)
+    nulls = {*(_plain(str(null)) for null in NULLS), "#N/A", *(["nan", "NaN", "NAN"] if numeric else [])}
+    notes.with_items("The facies {} stands for no value, and counts as unlogged.", sorted(nulls.intersection(texts)))
+    unlogged = {"", *(text.casefold() for text in nulls), *(_plain(text).casefold() for text in options.missing)}
+    unlogged -= set() if numeric or "nan" in map(str.casefold, options.missing) else {"nan"}
+
+    spellings: dict[str, dict[str, int]] = defaultdict(lambda: defaultdict(int))
+    keys = [text.casefold() if options.merge_case else text for text in texts]
+    for key, text, count in zip(keys, texts, np.bincount(codes), strict=True):
+        if text.casefold() not in unlogged:
+            spellings[key][text] += count
+    # The commonest spelling wins. Sorting first makes a tie independent of the order of the rows.
+    usual = {key: max(sorted(counts, reverse=True), key=counts.__getitem__) for key, counts in spellings.items()}
+    for key, counts in spellings.items():
+        if len(counts) > 1:
+            notes.add(
+                f"The labels {listed(counts)} differ only in letter case, and were merged as {usual[key]!r}. "
+                "Set `merge_case=False` (--keep-case) if they are different facies."
+            )
+    position = {key: index for index, key in enumerate(usual)}
+    return pd.Categorical.from_codes(np.array([position.get(key, -1) for key in keys])[codes], pd.Index(usual.values()))
+
+
+def _plain(text: str) -> str:
+    code = code_of(text)
+    return text if code is None or not code.is_integer() or re.fullmatch(r"\d+[eE]\d", text) else str(int(code))
+
+
+def without_interpolated(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    """Blank the codes that resampling made up between two classes. `rows` are samples, in order down each well."""
+    codes = [code_of(text) for text in rows.facies.cat.categories]
+    if None in codes:
+        return rows
+    values = np.array([*codes, np.nan], float)[rows.facies.cat.codes]
+    fractional = values % 1 > 0
+    if 2 * fractional.sum() > np.isfinite(values).sum():
+        if len(codes) > MAX_FACIES:
+            raise InputError(
+                f"The facies column holds measurements such as {values[fractional][0]:g}, not classes; "
+                "set `facies` to a column of labels or whole codes."
+            )
+        return rows
+    notes.by_well(
+        f"Codes such as {values[fractional.argmax()]:g} lie between classes, as if interpolated, and count as unlogged",
+        rows.well[fractional],
+        "Resample class logs by the nearest value.",
+    )
+    between = (values - np.roll(values, 1)) * (np.roll(values, -1) - values) > 0
+    always = pd.Series(between).groupby(np.where(fractional, np.nan, values)).all()
+    if np.mean(values == np.roll(values, 1)) > 0.8:
+        notes.with_items(
+            "The codes {} occur only as single samples between a lower and a higher one, as if interpolated. They were "
+            "kept; list them in `missing` to leave them out.",
+            [int(code) for code in always.index[always]],
+        )
+    return rows.assign(facies=rows.facies.mask(fractional))
+
+
+def final_labels(rows: pd.DataFrame, options: Options, notes: Notes) -> tuple[pd.DataFrame, list[Label] | None]:
+    """The rows with their groups or labels, and the order of the facies if the groups set one."""
+    facies = rows.facies.cat.remove_unused_categories()
+    texts = list(facies.cat.categories)
+    labels: list[Label | None]
+    if options.groups is None:
+        whole = all(re.fullmatch(r"0|-?[1-9]\d{0,14}", text, re.ASCII) for text in texts)
+        labels = [int(text) if whole else text for text in texts]
+    else:
+        labels = _grouped(texts, options.groups, options.merge_case, notes)
+    matched = np.array([label is not None for label in labels])[facies.cat.codes]
+    notes.by_well("Intervals that match no group count as unlogged", rows.well[~matched])
+    order = None if options.groups is None else list(options.groups)
+    return rows.assign(facies=np.array(labels, object)[facies.cat.codes])[matched], order
+
+
+def _grouped(texts: list[str], groups: dict[Label, list[str]], fold: bool, notes: Notes) -> list[Label | None]:
+    def matches(text: str, pattern: str) -> bool:
+        text, pattern = (text.casefold(), pattern.casefold()) if fold else (text, pattern)
+        return text == _plain(pattern) or fnmatchcase(text, pattern)
+
+    found = {
+        text: [name for name, patterns in groups.items() if any(matches(text, pattern) for pattern in patterns)]
+        for text in texts
+    }
+    if not any(found.values()):
+        raise InputError(f"No label matches `groups`; write patterns for the labels {listed(sorted(texts), 30)}.")
+    labels = [names[0] if names else None for names in found.values()]
+    notes.with_items(
+        "The labels {} match no group, and count as unlogged. Add them to `groups` to keep them.",
+        sorted(text for text, names in found.items() if not names),
+    )
+    notes.with_items(
+        "The labels {} match more than one group, and went to the first.",
+        sorted(text for text, names in found.items() if len(names) > 1),
+    )
+    notes.with_items("No label went to the groups {}.", [name for name in groups if name not in labels])
+    return labels

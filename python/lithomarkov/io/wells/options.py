@@ -1,0 +1,67 @@
+"""The options of `read_wells`, checked."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+
+from ..._checks import finite, one_of, positive
+from ...errors import InputError
+from ...labels import Label, as_label
+from ..table import tidy
+
+METRES = {"m": 1.0, "ft": 0.3048, "us-ft": 1200 / 3937, "cm": 0.01}
+VERTICALS = ("depth", "elevation")
+ANGLES = ("dip", "inclination")
+
+
+@dataclass(frozen=True)
+class Options:
+    named: dict[str, str]  # From roles to headings.
+    constants: dict[str, float]  # From roles to numbers that hold for every well.
+    indicators: list[str]
+    groups: dict[Label, list[str]] | None
+    sheet: str | None
+    vertical: str | None
+    step: float | None
+    units: str | None
+    xy_units: str | None
+    angles: str | None
+    missing: list[str]
+    exclude: list[str]
+    merge_case: bool
+
+    def __post_init__(self) -> None:
+        choices = {"vertical": VERTICALS, "units": METRES, "xy_units": (*METRES, "degrees"), "angles": ANGLES}
+        for name, allowed in choices.items():
+            if getattr(self, name) is not None:
+                one_of(getattr(self, name), name, allowed)
+        if self.step is not None:
+            positive(self.step, "step")
+
+
+def split_columns(given: Mapping[str, object]) -> tuple[dict[str, str], dict[str, float], list[str]]:
+    """The headings that were named, the constants given in the place of headings, and the indicator columns."""
+    named, constants, indicators = {}, {}, []
+    for role, value in given.items():
+        if isinstance(value, Real) and role in ("x", "y", "ground"):
+            constants[role] = finite(value, role)
+        elif role == "facies" and len(headings := as_texts(value)) != 1:
+            indicators = headings
+        elif value is not None:
+            named[role] = headings[0] if role == "facies" else tidy(value)
+    return named, constants, indicators
+
+
+def as_texts(value: object) -> list[str]:
+    """None, one value or several, as a list of texts."""
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        return [tidy(item) for item in value]
+    return [] if value is None else [tidy(value)]
+
+
+def check_groups(groups: object) -> dict[Label, list[str]] | None:
+    if groups is None:
+        return None
+    if not isinstance(groups, Mapping) or not groups:
+        raise InputError(f"groups is {groups!r}; map each new name to its patterns, as in {{'clay': ['2*', 'CL']}}.")
+    return {as_label(name): as_texts(patterns) for name, patterns in groups.items()}
