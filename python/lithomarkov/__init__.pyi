@@ -12,6 +12,7 @@ from .errors import InputWarning as InputWarning
 from .grid import Grid as Grid
 from .io import read as read
 from .io import read_image as read_image
+from .io import read_surface as read_surface
 from .io import read_wells as read_wells
 from .io import write as write
 from .labels import MISSING as MISSING
@@ -25,5 +26,7 @@ from .models import Model as Model
 from .models import PatternAnnealing as PatternAnnealing
 from .models import Zones as Zones
 from .models import load as load
+from .section import wells_along as wells_along
 from .summary import summarize as summarize
+from .surface import Surface as Surface
 from .wells import Wells as Wells

@@ -1,6 +1,6 @@
 """The regular grid that a model fills."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,12 +10,13 @@ from ._checks import Floats, finite, floats, frozen, positive, whole
 from .errors import InputError
 
 if TYPE_CHECKING:
+    from ._grid_bounds import Bound
     from .wells import Wells
 
 MAX_CELLS = 2_000_000_000
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Grid:
     """`nx` by `ny` by `nz` cells of size `dx`, `dy`, `dz`. A section has `ny=1`, a map `nz=1`.
 
@@ -31,7 +32,7 @@ class Grid:
     dz: float = 1
     origin: tuple[float, float, float] = (0, 0, 0)
     rotation: float = 0
-    active: NDArray[np.bool_] | None = field(default=None, repr=False)
+    active: NDArray[np.bool_] | None = None
 
     def __post_init__(self) -> None:
         for names, check in ((("nx", "ny", "nz"), whole), (("dx", "dy", "dz"), positive), (("rotation",), finite)):
@@ -61,12 +62,36 @@ class Grid:
 
     @classmethod
     def around(
-        cls, wells: "Wells", *, dx: float | None = None, dy: float | None = None, dz: float | None = None
+        cls,
+        wells: "Wells",
+        *,
+        dx: float | None = None,
+        dy: float | None = None,
+        dz: float | None = None,
+        rotation: float | str = 0,
+        ground: "Bound" = "wells",
+        base: "Bound" = None,
+        outline: ArrayLike | None = None,
     ) -> "Grid":
-        """A grid that covers the wells. Cell sizes that are left out follow their spacing and their beds."""
+        """A grid that covers the wells, or the `outline`. Sizes left out follow the wells' spacing and their beds.
+
+        `rotation="auto"` turns the grid to fit an oblique site. `ground`, `base` and `outline` are as in `bounded`,
+        and "wells" stands for these wells: by default nothing above their collars is active.
+        """
         from ._grid_choice import grid_around
 
-        return grid_around(wells, dx=dx, dy=dy, dz=dz)
+        return grid_around(wells, (dx, dy, dz), rotation, (ground, base), outline)
+
+    def bounded(self, *, ground: "Bound" = None, base: "Bound" = None, outline: ArrayLike | None = None) -> "Grid":
+        """The grid with only those cells active whose centres lie below `ground`, above `base` and inside `outline`.
+
+        The first two are each an elevation, an array (y, x), a `Surface` or other function of map coordinates, or
+        `Wells`, for the surface through their collars or their ends, which leaves every logged cell active.
+        `outline` holds a polygon's corners as rows (x, y).
+        """
+        from ._grid_bounds import bounded
+
+        return bounded(self, ground, base, outline)
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -126,6 +151,13 @@ class Grid:
     def layer_of(self, z: ArrayLike) -> NDArray[np.intp]:
         """The index of the layer at each elevation; -1 outside."""
         return _cell_index((np.asarray(z, np.float64) - self.origin[2]) / self.dz, self.nz)
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{name}={getattr(self, name):.10g}" for name in ("nx", "ny", "nz", "dx", "dy", "dz"))
+        origin = ", ".join(f"{value:.12g}" for value in self.origin)
+        turned = f", rotation={self.rotation:.10g}" if self.rotation else ""
+        active = "" if self.active is None else f", active=<{np.count_nonzero(self.active):,} of {self.size:,} cells>"
+        return f"Grid({sizes}, origin=({origin}){turned}{active})"
 
     def _key(self) -> tuple[object, ...]:
         return self.shape, self.spacing, self.origin, self.rotation
