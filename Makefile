@@ -1,0 +1,48 @@
+# Each target sets up what it needs in .venv. Python 3.11+ and Rust must be installed.
+PYTHON ?= python3
+BIN := .venv/bin
+RUST := Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
+
+export PYO3_PYTHON := $(abspath $(BIN)/python)
+
+.PHONY: demo test lint crosscheck bench bench-kernels clean
+
+demo: .venv/package
+	$(BIN)/lithomarkov demo
+
+test: .venv/package .venv/checks
+	cargo test --release --locked --quiet --package lithomarkov-engine --lib
+	$(BIN)/pytest --numprocesses auto --quiet
+
+lint: .venv/package .venv/checks
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	cargo fmt --check
+	cargo clippy --locked --quiet --all-targets -- --deny warnings
+
+crosscheck: .venv/package .venv/checks
+	$(BIN)/pytest tests/oracle --crosscheck --numprocesses auto --quiet
+
+bench: .venv/package
+	$(BIN)/pip install --quiet boitata
+	$(BIN)/python benches/run.py
+
+bench-kernels:
+	cargo bench --locked --package lithomarkov-engine
+
+clean:
+	rm -rf .venv target demo dist python/lithomarkov/*.so
+
+.venv/pip:
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet 'pip>=25.1'
+	touch $@
+
+.venv/package: .venv/pip pyproject.toml $(RUST)
+	$(BIN)/pip install --quiet --no-compile --editable .
+	touch $@
+
+.venv/checks: .venv/pip pyproject.toml
+	$(BIN)/pip install --quiet --no-compile --group test
+	touch $@
