@@ -12,7 +12,7 @@ from ..._checks import whole
 from ..._files import PathLike
 from ...errors import InputError, warn
 from ...grid import Grid
-from ...labels import MAX_FACIES, MISSING, Label
+from ...labels import MAX_FACIES, MISSING, Cells, Label
 from ...result import make_result
 from .binary import NPY_MAGIC, PNG_MAGIC, parse_npy, parse_png
 from .raster import Raster, Shape, checked_shape
@@ -98,9 +98,10 @@ def _as_result(raster: Raster) -> xr.Dataset:
             f"{MAX_FACIES} facies. Give each facies one; save a picture without smoothing or a legend."
         )
     labels: list[Label] = [f"#{int(value):06x}" if raster.coloured else int(value) for value in values]
-    cells = np.full(raster.values.shape, MISSING, np.uint8)
+    cells: Cells = np.full(raster.values.shape, MISSING, np.uint8)
     for code, value in enumerate(values):
         cells[raster.known & (raster.values == value)] = code
-    (nz, ny, nx), (dx, dy, dz), (x0, y0, z0) = cells.shape, raster.spacing, raster.origin
+    nz, ny, nx = cells.shape
+    (dx, dy, dz), (x0, y0, z0) = raster.spacing, raster.origin
     grid = Grid(nx=nx, ny=ny, nz=nz, dx=dx, dy=dy, dz=dz, origin=(x0, y0, z0))
     return make_result(cells[None], grid, labels, {"notes": "\n".join(raster.notes)})

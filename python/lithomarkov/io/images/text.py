@@ -34,7 +34,7 @@ def parse_text(text: str, shape: Shape | None, column: str | None) -> Raster:
         found = "more than that" if numbers.size > math.prod(shape) * width else f"{numbers.size:,}"
         raise InputError(
             f"A grid of {shape[2]} x {shape[1]} x {shape[0]} with {width} column{'s' * (width > 1)} needs "
-            f"{math.prod(shape) * width:,} values, and it has {found}; check the size, and that it holds one whole grid."
+            f"{math.prod(shape) * width:,} values, and it has {found}; check the size, and that it holds one grid."
         )
     values = _in_grid_order(numbers[chosen::width], shape, header)
     known = is_known(values) & (values != header.missing if header.missing is not None else True)
@@ -85,5 +85,5 @@ def _in_grid_order(values: Floats, shape: Shape, header: Header) -> Floats:
     """`sorting` names the axes from the fastest to the slowest, each with the direction in which it runs."""
     signs, axes = header.sorting[-2::-2], header.sorting[::-2]
     stored = values.reshape([shape["ZYX".index(axis)] for axis in axes])
-    rising = np.flip(stored, [at for at, sign in enumerate(signs) if sign == "-"])
+    rising = np.flip(stored, tuple(at for at, sign in enumerate(signs) if sign == "-"))
     return rising.transpose([axes.index(axis) for axis in "ZYX"])
