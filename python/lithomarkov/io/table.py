@@ -104,10 +104,10 @@ class Table:
             try:
                 values[index] = _number(text, mark if isinstance(cell, str) else ".")
             except ValueError:
-                row = self.frame.index[np.argmax(codes == index)]
+                row = self.frame.index[int(np.argmax(codes == index))]
                 remedy = "set `decimal` to ',' or '.'" if is_number(text) else "correct it, or leave the cell empty"
                 raise InputError(
-                    f"{self.name}, row {row}: {tidy(cell)[:40]!r} in column {heading!r} is not a clear number; {remedy}."
+                    f"{self.name}, row {row}: {tidy(cell)[:40]!r} in column {heading!r} is no clear number; {remedy}."
                 ) from None
         return values[codes]
 

@@ -37,7 +37,7 @@ def parse_workbook(content: bytes, name: str) -> list[Table]:
 
 def _filled_rows(rows: Iterable[Sequence[object]], name: str, cells: int) -> tuple[dict[int, Sequence[object]], int]:
     """The rows that hold anything, by number, and the count of cells in the workbook so far."""
-    filled = {}
+    filled: dict[int, Sequence[object]] = {}
     width = 0
     for number, row in enumerate(rows, 1):
         if number > _MAX_ROWS:

@@ -49,7 +49,7 @@ def from_indicators(table: Table, headings: list[str], options: Options, notes: 
     certain = abs(shares - 1) < _ROUNDING
     if (faulty := (certain.sum(axis=1) > 1) | ((shares < 0) | (shares > 1 + _ROUNDING)).any(axis=1)).any():
         raise InputError(
-            f"{table.name}, row {table.frame.index[faulty.argmax()]}: the indicators {listed(headings)} are "
+            f"{table.name}, row {table.frame.index[int(faulty.argmax())]}: the indicators {listed(headings)} are "
             f"{shares[faulty.argmax()].tolist()}; give one 1 in each row, and 0 in the others."
         )
     if mixed := int((shares.any(axis=1) & ~certain.any(axis=1)).sum()):
@@ -61,7 +61,7 @@ def code_of(text: str) -> float | None:
     return float(text.replace(",", ".")) if _CODE.fullmatch(text) else None
 
 
-def clean_labels(cells: "pd.Series[str]", options: Options, notes: Notes) -> "pd.Categorical":
+def clean_labels(cells: "pd.Series[str]", options: Options, notes: Notes) -> "pd.Categorical[str]":
     """Labels as text, codes without their `.0`, one spelling for each, and NaN where nothing is logged."""
     codes, found = pd.factorize(cells)
     texts = [_plain(tidy(text)) for text in found]

@@ -57,7 +57,8 @@ def name_wells(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     codes = hole.ngroup().to_numpy()
 
     counts = parts.groupby([codes, spelling], sort=False).size().sort_values(ascending=False, kind="stable")
-    usual = counts.index.to_frame().drop_duplicates(0).sort_values(0)[1]
+    _, commonest = np.unique(counts.index.get_level_values(0), return_index=True)
+    usual = counts.index.get_level_values(1)[commonest]
     ids = [_without_point(tidy(written[index])) for index in usual]
     names = _told_apart(ids)
     well = pd.Categorical.from_codes(codes, pd.Index(names))

@@ -1,5 +1,7 @@
 """The record of repairs."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from ...errors import listed
@@ -29,7 +31,7 @@ class Notes:
         more = f" and {len(each) - _SHOWN:,} more" if len(each) > _SHOWN else ""
         self.add(start + ", ".join(each) + end, start + ", ".join(each[:_SHOWN]) + more + end)
 
-    def with_items(self, template: str, items: list[object]) -> None:
+    def with_items(self, template: str, items: Sequence[object]) -> None:
         """Note a repair whose text has `{}` in the place of its items."""
         if items:
             self.add(template.replace("{}", listed(items, len(items))), template.replace("{}", listed(items)))

@@ -70,7 +70,7 @@ def _ids(logs: Layout, rows: pd.DataFrame, notes: Notes) -> "pd.Series[str]":
         moved = (rows[[role for role in ("x", "y") if role in rows]].ffill().diff().abs() > 0).any(axis=1)
         if (lost := empty & (moved | (ids.index == 0))).any():
             raise InputError(
-                f"{table.name}, row {table.frame.index[lost.argmax()]}: column {logs.roles['well']!r} is empty; "
+                f"{table.name}, row {table.frame.index[int(lost.argmax())]}: column {logs.roles['well']!r} is empty; "
                 "give the well's id."
             )
         ids = ids.ffill()

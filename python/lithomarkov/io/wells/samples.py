@@ -23,7 +23,7 @@ def _spacing(rows: pd.DataFrame) -> tuple[Floats, Floats, NDArray[np.bool_]]:
     kept = pd.Series(abs(steps - 1) < 0.05).where(apart.notna()).astype(float)
     whole = pd.Series(abs(steps - steps.round()) < 0.05).where(apart.notna()).astype(float)
     even = (kept.groupby(well).transform("mean") > 0.8) | (whole.groupby(well).transform("min") == 1)
-    return distance.to_numpy(), usual, even.to_numpy()
+    return np.asarray(distance, np.float64), np.asarray(usual, np.float64), even.to_numpy()
 
 
 def evenly_spaced(rows: pd.DataFrame) -> bool:
@@ -33,7 +33,7 @@ def evenly_spaced(rows: pd.DataFrame) -> bool:
 
 
 def sample_intervals(rows: pd.DataFrame, step: float | None, notes: Notes) -> pd.DataFrame:
-    """Each sample reaches half way to its neighbours, and half a step where the next one is skipped or there is none."""
+    """Each sample reaches half way to its neighbours, and half a step where the next is skipped or there is none."""
     rows = _one_at_each_point(rows, notes)
     distance, usual, even = _spacing(rows)
     if step is not None:
@@ -95,4 +95,4 @@ def _one_at_each_point(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     notes.by_well("Repeated samples were read once", rows.well.iloc[starts[repeated]])
     notes.by_well("Two samples at one point were read as a contact there", rows.well.iloc[starts[on_contact]])
     notes.by_well("Of repeated samples that disagree, the first was kept", rows.well.iloc[conflicts])
-    return rows.iloc[kept[kept >= 0]]
+    return rows.take(kept[kept >= 0])

@@ -98,16 +98,15 @@ def _direction(rows: pd.DataFrame, headings: dict[str, str], options: Options, n
 def _from_both_ends(
     rows: pd.DataFrame, said: str | None, as_depth: float, as_elevation: float, negative: bool, names: str
 ) -> str:
-    rising, falling = (rows.base > rows.top).groupby(rows.well, observed=True).sum(), rows.base < rows.top
-    by_well = np.sign(rising - falling.groupby(rows.well, observed=True).sum())
-    sizes = rows.groupby("well", observed=True).size()
-    ups, downs = (list(by_well.index[(by_well == sign) & (sizes > 1)]) for sign in (1, -1))
+    signs = pd.Series(np.sign(rows.base - rows.top)).groupby(rows.well, observed=True)
+    by_well = signs.sum()
+    ups, downs = (list(by_well.index[(sign * by_well > 0) & (signs.size() > 1)]) for sign in (1, -1))
     if ups and downs:
         raise InputError(
             f"{names} run like depths in the wells {listed(ups, 4)} and like elevations in {listed(downs, 4)}; "
             "make them alike, or set `vertical` to 'depth' or 'elevation' to turn the intervals that disagree."
         )
-    if rising.sum() >= falling.sum():
+    if by_well.sum() >= 0:
         return "elevation" if said == "elevation" or negative or as_elevation < as_depth / 10 else "depth"
     if negative and said != "elevation" and (as_depth < as_elevation / 10 or said == "depth"):
         return "elevation" if as_elevation < as_depth else "depth"
