@@ -72,7 +72,7 @@ class ChangeSampler:
         start: Start | None,
         notes: Sequence[str],
     ) -> None:
-        self._window, self._active, self._hard = targets.window, grid.active, hard
+        self._window, self._margin, self._active, self._hard = targets.window, targets.margin, grid.active, hard
         self._options, self._start, self._notes, self._index = options, start, tuple(notes), 0
         each = np.arange(len(targets.proportions), dtype=np.uint8)
         if start is not None:
@@ -100,16 +100,15 @@ class ChangeSampler:
             known = np.where(self._hard == MISSING, frozen, step.codes[self._hard])
             if self._active is not None:
                 known[~self._active] = MISSING
-            previous = FINEST
-            for number, stride in enumerate(step.objectives):
-                level, from_noise = Level.of(known, self._active, stride), step.afresh and not number
-                first = level.known if from_noise else level.refined(cells, previous)
-                cells, rows = self._search(
-                    step, level, step.completed(first, level, random), from_noise, trajectory, random
-                )
+            previous = None
+            for stride in step.objectives:
+                level = Level.of(known, self._active, stride).widened(self._margin(stride))
+                from_noise = step.afresh and previous is None
+                cells = step.completed(level.known if from_noise else level.refined(cells, previous or level), level, random)
+                cells, rows = self._search(step, level, cells, from_noise, trajectory, random)
                 last = step is self._steps[-1] and stride == FINEST
                 (trajectory.extend if last else trajectory.spend)(rows)
-                previous = stride
+                previous = level
         finished = trajectory.moves_left > 0
         note = "Not every realization finished its schedule (see `converged`): the budget of moves ran out; raise it."
         notes = self._notes + (() if finished else (note,))

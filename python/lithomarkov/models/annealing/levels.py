@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from ...labels import MISSING, Cells
 
@@ -33,6 +34,7 @@ class Level:
     stride: Triple
     known: Cells
     active: NDArray[np.bool_]
+    margin: Triple = (0, 0, 0)
 
     @classmethod
     def of(cls, known: Cells, active: NDArray[np.bool_] | None, stride: Triple) -> Self:
@@ -52,8 +54,17 @@ class Level:
     def free(self) -> NDArray[np.bool_]:
         return np.asarray(self.active & (self.known == MISSING))
 
-    def refined(self, cells: Cells, stride: Triple) -> Cells:
+    def widened(self, margin: Triple) -> Self:
+        """With so many free cells more around the active ones."""
+        if not any(margin):
+            return self
+        pads = [(cells, cells) for cells in margin]
+        active = ndimage.maximum_filter(np.pad(self.active, pads), [2 * cells + 1 for cells in margin])
+        return type(self)(self.stride, np.pad(self.known, pads, constant_values=MISSING), active, margin)
+
+    def refined(self, cells: Cells, coarser: "Level") -> Cells:
         """The cells of a coarser level, spread over this one around its own data."""
-        for axis, (size, own, theirs) in enumerate(zip(self.known.shape, self.stride, stride, strict=True)):
-            cells = cells.take(np.arange(size) * own // theirs, axis)
+        for axis, size in enumerate(self.known.shape):
+            blocks = (np.arange(size) - self.margin[axis]) * self.stride[axis] // coarser.stride[axis]
+            cells = cells.take(blocks + coarser.margin[axis], axis)
         return np.where(self.free, cells, self.known)

@@ -93,7 +93,7 @@ class SwapSampler:
             for coarse, fine in zip(self._stages, self._stages[1:], strict=False):
                 cells, rows, _ = search(coarse, cells, self._coarse_plan(coarse))
                 trajectory.spend(rows)
-                cells = fine.balanced(fine.level.refined(cells, coarse.level.stride), random)
+                cells = fine.balanced(fine.level.refined(cells, coarse.level), random)
 
         # Where the schedule is ours, a run that only just missed is warmed again.
         own = not options.paper and options.schedule == Schedule() and options.strategy != "improve"

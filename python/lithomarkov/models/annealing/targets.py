@@ -52,12 +52,16 @@ class Targets:
             del strides[0]
         return strides
 
+    def margin(self, stride: Triple) -> Triple:
+        """Rare patterns, such as forks, gather at the edges, where they cost least. Coarser grids get cells to spare."""
+        return (0, 0, 0) if stride == FINEST or self._options.paper else tuple(side - 1 for side in self.window)
+
     def objective(self, shape: Triple, stride: Triple, wider: Triple | None, codes: Cells) -> anneal.Patterns:
         """The objective on the grid of every `stride`-th cell, for facies merged into `codes`.
 
         It keeps the window of the coarser grid before it, `wider`, or the shapes made there would melt.
         """
-        shape = coarse_shape(shape, stride)
+        shape = tuple(np.add(coarse_shape(shape, stride), np.multiply(2, self.margin(stride))).tolist())
         parts = [(self.histogram(self.window, stride), FINEST, 1.0)]
         if wider is not None:
             apart = tuple(theirs // own for theirs, own in zip(wider, stride, strict=True))
