@@ -24,6 +24,7 @@ from .models import MarkovField as MarkovField
 from .models import MarkovMesh as MarkovMesh
 from .models import Model as Model
 from .models import PatternAnnealing as PatternAnnealing
+from .models import Schedule as Schedule
 from .models import Zones as Zones
 from .models import load as load
 from .section import wells_along as wells_along

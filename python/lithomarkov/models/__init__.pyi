@@ -1,5 +1,6 @@
 from .annealing.markov import MarkovAnnealing as MarkovAnnealing
 from .annealing.pattern import PatternAnnealing as PatternAnnealing
+from .annealing.schedule import Schedule as Schedule
 from .base import Model as Model
 from .coupled.model import CoupledChain as CoupledChain
 from .field.model import MarkovField as MarkovField

@@ -38,7 +38,8 @@ def matched(chains: Mapping[str, AnyChain]) -> tuple[dict[str, AnyChain], list[s
             raise InputError(f"{axis} is a {type(chain).__name__}; give a Chain, such as Chain(matrix).")
     leading = next((axis for axis in "zxy" if isinstance(chains.get(axis), SecondOrderChain)), "z")
     facies, shares = chains[leading].facies, chains[leading].proportions
-    result, notes = {}, []
+    result: dict[str, AnyChain] = {}
+    notes = []
     for axis, chain in chains.items():
         if set(map(str, chain.facies)) != set(map(str, facies)):
             raise InputError(
@@ -147,4 +148,4 @@ def in_time(chains: Mapping[str, AnyChain], rates: Floats) -> dict[str, AnyChain
     if len(first_order) < len(chains):
         raise InputError("deposition_rates needs first-order chains; give those, or leave the rates out.")
     z = first_order.pop("z").in_time(np.where(rates > 0, rates, 1))
-    return {axis: with_proportions(chain, z.proportions, axis) for axis, chain in first_order.items()} | {"z": z}
+    return {**{axis: with_proportions(chain, z.proportions, axis) for axis, chain in first_order.items()}, "z": z}

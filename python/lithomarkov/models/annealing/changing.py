@@ -104,7 +104,9 @@ class ChangeSampler:
             for stride in step.objectives:
                 level = Level.of(known, self._active, stride).widened(self._margin(stride))
                 from_noise = step.afresh and previous is None
-                cells = step.completed(level.known if from_noise else level.refined(cells, previous or level), level, random)
+                cells = step.completed(
+                    level.known if from_noise else level.refined(cells, previous or level), level, random
+                )
                 cells, rows = self._search(step, level, cells, from_noise, trajectory, random)
                 last = step is self._steps[-1] and stride == FINEST
                 (trajectory.extend if last else trajectory.spend)(rows)

@@ -101,7 +101,8 @@ class MarkovAnnealing(Model):
             return cls(x=chains["x"], y=chains["y"], z=z, **options)
         lateral = lateral_from_pairs(z, Logs.of(wells))
         warn(lateral.doubts)
-        return cls(x=lateral.x, y=lateral.y, z=z, notes=lateral.doubts, **({"azimuth": lateral.azimuth} | options))
+        options.setdefault("azimuth", lateral.azimuth)
+        return cls(x=lateral.x, y=lateral.y, z=z, notes=lateral.doubts, **options)
 
     @property
     def x(self) -> AnyChain:

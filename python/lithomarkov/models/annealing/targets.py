@@ -53,7 +53,7 @@ class Targets:
         return strides
 
     def margin(self, stride: Triple) -> Triple:
-        """Rare patterns, such as forks, gather at the edges, where they cost least. Coarser grids get cells to spare."""
+        """Cells to spare on coarser grids: rare patterns, such as forks, gather at the edges, where they cost least."""
         return (0, 0, 0) if stride == FINEST or self._options.paper else tuple(side - 1 for side in self.window)
 
     def objective(self, shape: Triple, stride: Triple, wider: Triple | None, codes: Cells) -> anneal.Patterns:
@@ -62,7 +62,7 @@ class Targets:
         It keeps the window of the coarser grid before it, `wider`, or the shapes made there would melt.
         """
         shape = tuple(np.add(coarse_shape(shape, stride), np.multiply(2, self.margin(stride))).tolist())
-        parts = [(self.histogram(self.window, stride), FINEST, 1.0)]
+        parts: list[tuple[Histogram | None, Triple, float]] = [(self.histogram(self.window, stride), FINEST, 1.0)]
         if wider is not None:
             apart = tuple(theirs // own for theirs, own in zip(wider, stride, strict=True))
             parts.append((self.histogram(self.window, wider), apart, _WIDE_WEIGHT))
@@ -74,7 +74,7 @@ class Targets:
             flat = any(side < least for side, least in zip(self.window, small, strict=True))
             if flat or len(codes) ** prod(self.window) > 2**16:
                 parts.append((self.histogram(small, stride), FINEST, _SMALL_WEIGHT))
-            coverage = 1 / edge_weights(shape, FINEST if stride == FINEST else self.window)
+            coverage = np.reciprocal(edge_weights(shape, FINEST if stride == FINEST else self.window))
             shares = np.bincount(codes, self.proportions).clip(0, 1).tolist(), coverage, _PROPORTION_WEIGHT
         merging = (codes != np.arange(len(codes))).any()
         targets = []

@@ -77,12 +77,12 @@ class Terms:
                 lags = [lag for lag in _DIAGONAL_LAGS if lag <= min(shape[first], shape[second]) // 2]
                 for sign in (1, -1):
                     step = np.add(_along(first, 1), _along(second, sign))
-                    terms += self._pairs(self._axes.matrix(step * stride), tuple(step.tolist()), lags)
+                    terms += self._pairs(self._axes.matrix((step * stride).tolist()), tuple(step.tolist()), lags)
         return terms
 
     def _pairs(self, matrix: Floats, step: Triple, lags: Sequence[int]) -> list[Term]:
         shares = self._axes.proportions[:, None]
-        critical = self._critical((np.count_nonzero(shares) - 1) ** 2)
+        critical = self._critical((int(np.count_nonzero(shares)) - 1) ** 2)
         joints = [np.clip(shares * np.linalg.matrix_power(matrix, lag), 0, 1) for lag in lags]
         return [
             ([tuple(lag * part for part in step)], joint.ravel(), critical)

@@ -56,7 +56,7 @@ class TimeSampler:
         starts, ends = _times(logs, rates, *chain)
         self._middles = ((starts + ends) / 2).astype(np.intp)
         layers = max(_layers_needed(grid.nz, rates, *chain), math.ceil(ends.max(initial=0)))
-        active = None if grid.active is None else grid.active.any(axis=0)
+        active = None if grid.active is None else np.asarray(grid.active.any(axis=0))
         in_time = replace(grid, nz=layers, active=active)
 
         known, moments = np.full((layers, logs.shape[1]), MISSING, np.uint8), np.arange(layers) + 0.5
@@ -82,7 +82,7 @@ class TimeSampler:
 
 
 def _times(logs: np.ndarray, rates: Floats, shares: Floats, matrix: Floats) -> tuple[Floats, Floats]:
-    """When each layer of the logged columns began and ended. Unlogged layers, and the gaps at contacts, take the mean."""
+    """When each layer of the logged columns began and ended. Unlogged layers and gaps take their mean times."""
     lasting = rates > 0
     durations = np.full(MISSING + 1, 1 / (shares @ rates))
     durations[np.flatnonzero(lasting)] = 1 / rates[lasting]
@@ -98,7 +98,8 @@ def _layers_needed(layers: int, rates: Floats, shares: Floats, matrix: Floats) -
     mean = shares @ rates
     # The variance that a layer adds to a Markov chain's sum, by its fundamental matrix.
     fundamental = np.linalg.pinv(np.eye(len(rates)) - matrix + shares)
-    spread = _SAFETY * math.sqrt(max((shares * (rates - mean)) @ (2 * fundamental @ (rates - mean) - rates + mean), 0))
+    variance = float((shares * (rates - mean)) @ (2 * fundamental @ (rates - mean) - rates + mean))
+    spread = _SAFETY * math.sqrt(max(variance, 0))
     needed = ((spread + math.sqrt(spread**2 + 4 * mean * layers)) / (2 * mean)) ** 2
     slowest = rates.min()
     return math.ceil(min(needed, layers / slowest) if slowest else needed)
