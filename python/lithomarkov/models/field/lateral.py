@@ -132,8 +132,12 @@ class _Likelihood:
     def refined(self, start: Floats, free: list[int]) -> Floats:
         """The most probable values of the `free` parameters, near `start`."""
         noise = np.array(free) == _NOISE
+
+        def residuals(values: Floats) -> Floats:
+            return self._residuals(self.changed(start, dict(zip(free, values, strict=True))))
+
         found = optimize.least_squares(
-            lambda values: self._residuals(self.changed(start, dict(zip(free, values, strict=True)))),
+            residuals,
             start[free],
             bounds=(np.where(noise, 1e-3, -np.inf), np.where(noise, 0.9, np.inf)),
             x_scale=np.where(noise, 0.1, 1),
