@@ -54,7 +54,7 @@ def simulate(
     check_progress(progress)
     if executor is not None:
         check_executor(executor)
-    seed = _seed(rng, out)
+    seed = chosen_seed(rng, out)
     _check_memory(grid, n, out)
     try:
         hard = hard_data(data, grid, model.facies)
@@ -92,7 +92,7 @@ def simulate(
         ) from cause
 
 
-def _seed(rng: Seed, out: PathLike | None) -> int:
+def chosen_seed(rng: Seed, out: PathLike | None) -> int:
     """A run that was given no seed resumes with the one that it drew."""
     earlier = {} if out is None else earlier_inputs(format_of(out).check(out))
     return int(earlier["seed"]) if rng is None and earlier.get("seed", "").isdecimal() else run_seed(rng)

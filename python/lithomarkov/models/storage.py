@@ -76,7 +76,7 @@ def load(path: PathLike) -> Model:
             raise InputError(f"It is not a file; {_REMEDY}")
         if size > MAX_FILE_BYTES:
             raise InputError(f"It has {in_bytes(size)}, and a model has at most {in_bytes(MAX_FILE_BYTES)}; {_REMEDY}")
-        return from_document(_parsed(source.read_bytes()))
+        return from_document(parsed(source.read_bytes()))
     except OSError as cause:
         raise InputError(f"Cannot read {path}: {cause.strerror}. Check the path.") from cause
     except MemoryError as cause:
@@ -85,7 +85,7 @@ def load(path: PathLike) -> Model:
         raise InputError(f"Cannot load {path}. {cause}") from cause
 
 
-def _parsed(content: bytes) -> Any:
+def parsed(content: bytes | str) -> Any:
     too_deep = InputError(f"It is nested more than {MAX_DEPTH} levels deep, and no model is; {_REMEDY}")
     try:
         document = json.loads(content)

@@ -1,0 +1,96 @@
+"""From the files and flags of `fit` and `simulate` to a model."""
+
+import inspect
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import click
+import xarray as xr
+
+from .. import models
+from ..models import Model
+from ..wells import Wells
+from ._flags import bundled, points_or_none, refuse_unused, surface
+from ._models import IMAGE_METHODS, checked_options, method_options, model_class
+from ._output import say
+from ._sources import is_grid_file, read_grid_file, read_wells
+
+
+@dataclass(frozen=True)
+class Fitting:
+    method: str | None
+    options: dict[str, Any]
+    zone_surface: tuple[str, ...]
+    layering: tuple[str, ...]
+    line: str | None
+    within: float | None
+    image_size: tuple[int, int, int] | None
+    image_column: str | None
+
+    def method_for(self, source: str) -> str:
+        method = self.method or ("mesh" if is_grid_file(source) else "field")
+        checked_options(method, self.options)
+        if method in IMAGE_METHODS:
+            refuse_unused({"zone_surface": self.zone_surface}, "with a training image")
+        if not self.zone_surface:
+            refuse_unused({"layering": self.layering}, "without --zone-surface")
+        return method
+
+    def refuse_for_saved_model(self) -> None:
+        flags = {"method": self.method, "option": self.options, "zone_surface": self.zone_surface}
+        refuse_unused(flags | {"layering": self.layering}, "with a saved model, which is already fitted")
+
+    def image(self, path: str) -> xr.Dataset:
+        return read_grid_file(path, self.image_size, self.image_column)
+
+    def wells(self, paths: Sequence[str], reading: Mapping[str, Any]) -> Wells:
+        wells = read_wells(paths, reading)
+        if self.line is None:
+            refuse_unused({"within": self.within}, "without --line")
+        else:
+            from ..section import wells_along
+
+            names = [name.strip() for name in self.line.split("," if "," in self.line else None)]
+            wells = wells_along(wells, points_or_none(self.line) or names, within=self.within)
+        say(wells)
+        return wells
+
+    def model(self, method: str, source: Wells | xr.Dataset, threads: int | None) -> Model:
+        kind, options = model_class(method), dict(self.options)
+        if threads and "threads" in inspect.signature(kind.fit).parameters:
+            options["threads"] = threads
+        model: Model
+        if self.zone_surface and isinstance(source, Wells):
+            if self.layering:
+                options["layering"] = self.layering[0] if len(self.layering) == 1 else list(self.layering)
+            model = models.Zones.fit(source, [surface(text) for text in self.zone_surface], model=kind, **options)
+        else:
+            model = kind.fit(source, **options)
+        say(model)
+        return model
+
+
+fitting_options = bundled(
+    "fitting",
+    Fitting,
+    method_options,
+    click.option(
+        "--zone-surface",
+        multiple=True,
+        metavar="Z|FILE.asc",
+        help="A boundary between zones, each with a model of its own. Repeat it from the top down.",
+    ),
+    click.option(
+        "--layering",
+        multiple=True,
+        type=click.Choice(["flat", "top", "base", "proportional"]),
+        help="What the layers of the zones follow: once for all, or once for each.",
+    ),
+    click.option("--line", metavar="POINTS", help='Make a section along "X,Y X,Y ...", or through "WELL,WELL,...".'),
+    click.option("--within", type=float, metavar="DISTANCE", help="Take the wells this near to the line."),
+    click.option(
+        "--image-size", nargs=3, type=int, metavar="NX NY NZ", help="For an image with no size in its header."
+    ),
+    click.option("--image-column", metavar="NAME", help="The image's column that holds the facies."),
+)
