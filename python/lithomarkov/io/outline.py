@@ -16,6 +16,6 @@ def read_outline(path: PathLike) -> Floats:
     if not (xs and ys):
         raise InputError(f"{table.name} has the columns {listed(table.headings)}; head an outline's columns x and y.")
     corners = np.column_stack([table.numbers(xs[0]), table.numbers(ys[0])])
-    if (empty := np.isnan(corners).any(axis=1)).any():
+    if (empty := np.nonzero(np.isnan(corners))[0]).size:
         raise InputError(f"{table.name}, row {table.frame.index[empty][0]}: a corner lacks x or y; give both.")
     return corners
