@@ -110,8 +110,15 @@ def square_matrix(values: ArrayLike, facies: Iterable[Any] | None, name: str) ->
     matrix = floats(values, name)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"{name} has shape {matrix.shape}; give a square matrix, a row and a column for each facies.")
-    labels = check_labels(getattr(values, "columns", None) if facies is None else facies, len(matrix))
+    columns = getattr(values, "columns", None)
+    labels = check_labels(columns if facies is None else facies, len(matrix))
     check_count(labels)
+    if columns is not None:
+        # A table's rows and columns may stand in any order, as long as they bear the labels.
+        for axis, names in enumerate((getattr(values, "index", ()), columns)):
+            own = [str(name) for name in names]
+            if sorted(own) == sorted(map(str, labels)):
+                matrix = matrix.take([own.index(str(label)) for label in labels], axis)
     return matrix, labels
 
 

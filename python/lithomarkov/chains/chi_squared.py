@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from .._checks import Floats, frozen, one_of
@@ -15,7 +16,8 @@ Statistic = Callable[[Floats, Floats], Floats]
 Simulation = Callable[[Statistic, int, np.random.Generator], Floats]
 
 _DRAWS = 1999
-_MOST_CELLS_DRAWN = 10_000_000
+_LEAST_DRAWS = 99
+_MOST_NUMBERS_DRAWN = 10_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,16 +69,16 @@ def judged(
     pvalue = float(special.chdtrc(dof, statistic)) if dof > 0 else float(not impossible.any())
     possible = expected[expected > 0]
     few = f"{np.count_nonzero(possible < 5)} of {possible.size} expected counts are under 5"
+    draws = min(_DRAWS, _MOST_NUMBERS_DRAWN // int(max(observed.size, observed.sum())))
     notes = []
     if impossible.any():
         notes.append("Transitions were observed that the hypothesis rules out.")
     elif dof <= 0:
         notes.append(f"The counts leave no freedom to test that {hypothesis}.")
-    elif possible.min() < 5 and simulation and (observed == observed.round()).all() and observed.sum() < 2**31:
-        draws = max(min(_DRAWS, _MOST_CELLS_DRAWN // possible.size), 99)
+    elif possible.min() < 5 and simulation and (observed == observed.round()).all() and draws >= _LEAST_DRAWS:
         drawn = simulation(measure, draws, np.random.default_rng(0))
         pvalue = (1 + int(np.count_nonzero(drawn >= statistic * (1 - 1e-9)))) / (draws + 1)
-        notes.append(f"{few}, so the p-value comes from {draws:,} random tables.")
+        notes.append(f"{few}, so the p-value comes from {draws:,} random trials.")
     elif possible.min() < 5:
         notes.append(f"{few} in the test that {hypothesis}, so its p-value is rough; merge rare facies.")
         warn(notes)
@@ -86,12 +88,12 @@ def judged(
     return ChiSquared(hypothesis, statistic, dof, pvalue, *arrays, facies, notes)
 
 
-def independent(tables: Floats) -> tuple[Floats, int]:
-    """For tables (..., row, column), the counts expected from their margins, and their joint degrees of freedom."""
+def independent(tables: Floats) -> tuple[Floats, NDArray[np.intp]]:
+    """For tables (..., row, column), the counts expected from their margins, and their degrees of freedom."""
     rows, columns = tables.sum(axis=-1, keepdims=True), tables.sum(axis=-2, keepdims=True)
     totals = rows.sum(axis=-2, keepdims=True)
     free = [np.maximum(np.count_nonzero(sums, axis=(-1, -2)) - 1, 0) for sums in (rows, columns)]
-    return rows * (columns / np.where(totals > 0, totals, 1)), int(np.sum(free[0] * free[1]))
+    return rows * (columns / np.where(totals > 0, totals, 1)), np.asarray(free[0] * free[1])
 
 
 def with_same_margins(tables: Floats) -> Simulation:

@@ -61,7 +61,7 @@ def gaps_table(first: tuple[list[Label], Floats], second: tuple[list[Label], Flo
     facies = union(one_facies, other_facies)
     gaps = abs(aligned(one, one_facies, facies, np.nan) - aligned(other, other_facies, facies, np.nan))
     known = np.isfinite(gaps).sum(axis=0)
-    present = np.diagonal(known) > 0
+    present = np.isfinite(np.diagonal(gaps, axis1=1, axis2=2)).any(axis=0)
     means = np.where(np.outer(present, present), np.nansum(gaps, axis=0) / np.maximum(known, 1), np.nan)
     return pd.DataFrame(means, pd.Index(facies, name="from"), pd.Index(facies, name="to"))
 
@@ -83,4 +83,4 @@ def counted_curves(counts: Floats, numbers: ArrayLike) -> Floats:
     """Eq. 2 on the counted matrix, which need not be a valid chain. A facies that only ends the lines stays."""
     matrix = by_row(counts + np.diag(~counts.any(axis=1)))
     powers = np.array([np.linalg.matrix_power(matrix, int(number)) for number in np.ravel(numbers)])
-    return np.where((counts + counts.T).any(axis=1)[:, None], powers, np.nan)
+    return np.where((counts + counts.T).any(axis=1, keepdims=True), powers, np.nan)

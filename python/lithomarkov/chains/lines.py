@@ -46,7 +46,7 @@ def from_wells(wells: Wells, boundaries: Sequence[Boundary]) -> Lines:
 
 def from_transects(source: Any, facies: Iterable[Label] | None, spacing: float) -> Lines:
     """One sequence of labels or several, in which None and NaN are gaps."""
-    if isinstance(source, pd.DataFrame) or not isinstance(source, Iterable):
+    if isinstance(source, pd.DataFrame | str | bytes) or not isinstance(source, Iterable):
         raise InputError(
             f"A {type(source).__name__} is no succession; give Wells (see read_wells), a result, an array (z, y, x) "
             "or (y, x) of integers, or sequences of labels."

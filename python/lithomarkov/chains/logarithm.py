@@ -28,11 +28,14 @@ def rates_at_lag(matrix: Floats, proportions: Floats) -> tuple[Floats, bool]:
 
     pattern = proportions[:, None] * off_diagonal(rates)
     leaving = 1 - np.diag(matrix)
-    totals = proportions * leaving
+    totals = attainable(proportions * leaving)
     for _ in range(50):
-        rates = rates_from_flux(balanced_flux(pattern, attainable(totals)), proportions)
+        # Each round starts from the flux of the last, which is nearly right already.
+        pattern = balanced_flux(pattern, totals)
+        rates = rates_from_flux(pattern, proportions)
         shortfall = np.where(proportions > 0, leaving / (1 - np.diag(linalg.expm(rates))), 1)
-        if abs(shortfall - 1).max() < 1e-6:
+        wanted = attainable(np.minimum(totals * shortfall, _MOST_BEDS_A_STEP * proportions))
+        if np.allclose(wanted, totals, rtol=1e-6, atol=0):
             break
-        totals = np.minimum(attainable(totals) * shortfall, _MOST_BEDS_A_STEP * proportions)
+        totals = wanted
     return rates, False

@@ -73,7 +73,8 @@ def independence_test(counts: Counts, *, method: str = "pearson") -> ChiSquared:
     Thick beds alone make it so. For the order of the beds, see `quasi_independence_test`.
     """
     observed, facies = _some(counts, embedded=False)
-    return judged("neighbouring samples are independent", observed, *independent(observed), facies, method)
+    expected, dof = independent(observed)
+    return judged("neighbouring samples are independent", observed, expected, int(dof), facies, method)
 
 
 def quasi_independence_test(counts: Counts, *, method: str = "pearson") -> ChiSquared:
@@ -127,7 +128,8 @@ def second_order_test(counts: Counts, *, lag: int = 1, method: str = "pearson") 
     else:
         observed, facies = cube(counts, None, "counts")
     by_present = observed.swapaxes(0, 1)
-    expected, dof = independent(by_present)
+    expected, freedoms = independent(by_present)
+    dof = int(freedoms.sum())
     hypothesis = "the first order suffices"
     return judged(
         hypothesis, observed, expected.swapaxes(0, 1), dof, list(facies), method, with_same_margins(by_present)

@@ -3,15 +3,16 @@
 from numbers import Real
 
 from .._checks import positive
-from ..errors import warn
+from ..errors import InputError, warn
 from ..labels import ByFacies
 from .continuous import ContinuousChain
+from .discrete import Chain
 from .flux import balanced_flux, off_diagonal, rates_from_flux
 from .lengths import contact_totals
 
 
 def lateral_chain(
-    vertical: ContinuousChain, mean_lengths: float | ByFacies, *, directional: bool = False
+    vertical: ContinuousChain | Chain, mean_lengths: float | ByFacies, *, directional: bool = False
 ) -> ContinuousChain:
     """The vertical chain's proportions and pattern of contacts, scaled to lateral mean lengths.
 
@@ -19,6 +20,10 @@ def lateral_chain(
     length over the facies' volume, shared out in proportion to their thicknesses. With `directional`, the upward
     order of the facies runs along the rising axis; otherwise both directions are alike.
     """
+    if isinstance(vertical, Chain):
+        vertical = vertical.continuous()
+    if not isinstance(vertical, ContinuousChain):
+        raise InputError(f"vertical is a {type(vertical).__name__}; give a chain, such as ContinuousChain.fit(wells).")
     shares, thickness = vertical.proportions, vertical.mean_lengths
     if isinstance(mean_lengths, Real):
         mean_lengths = thickness * positive(mean_lengths, "The lateral length") / (shares @ thickness)
