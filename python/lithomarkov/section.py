@@ -33,8 +33,8 @@ def wells_along(wells: Wells, line: ArrayLike | Sequence[str], *, within: float 
     taken = offsets[offsets.index.isin(names) if names and within is None else offsets <= reach + TOUCHING]
     if taken.empty:
         raise InputError(
-            f"No well lies within {reach:.6g} of the line; the nearest is {offsets.idxmin()!r}, at {offsets.min():.6g}. "
-            "Move the line, or raise `within`."
+            f"No well lies within {reach:.6g} of the line; the nearest is {offsets.idxmin()!r}, "
+            f"at {offsets.min():.6g}. Move the line, or raise `within`."
         )
     notes = [
         f"The section is {length:.6g} long and takes {len(taken)} of {len(wells)} wells, "

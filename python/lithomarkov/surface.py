@@ -65,7 +65,7 @@ class Surface:
                 total, weights = total + weight * np.nan_to_num(corner), weights + weight
         cell = grid.column_of(x, y)
         known = (cell[0] >= 0) & ~np.isnan(self._values[cell])
-        return np.divide(total, weights, out=np.full(len(x), np.nan), where=known)
+        return np.asarray(np.divide(total, weights, out=np.full(len(x), np.nan), where=known))
 
     def _nearest(self, x: Floats, y: Floats) -> Floats:
         """The elevation at the nearest place that has one."""
@@ -119,7 +119,7 @@ class _Scattered(Surface):
             places = np.stack([x, y], axis=-1) - self._places[0]
             for start in range(0, len(x), _BLOCK):  # Ctrl-C acts between blocks.
                 heights[start : start + _BLOCK] = self._interpolator(places[start : start + _BLOCK])
-        return np.clip(heights, self._heights.min(), self._heights.max())
+        return np.asarray(np.clip(heights, self._heights.min(), self._heights.max()))
 
     def _to_json(self) -> Any:
         return {"points": np.column_stack([self._places, self._heights]).tolist()}
@@ -155,7 +155,7 @@ def surface_from_json(stored: Any) -> Surface:
 def on_columns(elevations: ArrayLike, grid: Grid, name: str) -> Floats:
     """A checked array (y, x). A section's may be given along its one axis."""
     if isinstance(elevations, np.ma.MaskedArray):
-        elevations = elevations.astype(float).filled(np.nan)
+        elevations = np.ma.filled(elevations.astype(float), np.nan)
     values = floats(elevations, name, allow_nan=True)
     if values.squeeze().shape != tuple(size for size in grid.shape[1:] if size > 1):
         raise InputError(f"{name} has shape {values.shape}; give the grid's (y, x), {grid.shape[1:]}.")

@@ -1,0 +1,1 @@
+"""The coupled Markov chain (Elfeki & Dekking 2001)."""
