@@ -14,8 +14,11 @@ from .io import read as read
 from .io import read_image as read_image
 from .io import read_surface as read_surface
 from .io import read_wells as read_wells
+from .io import to_modflow as to_modflow
+from .io import with_properties as with_properties
 from .io import write as write
 from .labels import MISSING as MISSING
+from .lookup import look_up as look_up
 from .measures import compare as compare
 from .measures import cross_validate as cross_validate
 from .models import CoupledChain as CoupledChain

@@ -50,6 +50,12 @@ def facies_array(result: xr.Dataset) -> xr.DataArray:
     return facies if facies.dims == DIMS else facies.transpose(*DIMS)
 
 
+def with_codes(result: xr.Dataset) -> xr.Dataset:
+    """A summary with its most likely facies as `facies`, so that it has a grid as a result does; all else as it is."""
+    is_summary = isinstance(result, xr.Dataset) and "facies" not in result and "most_likely" in result
+    return result.rename(most_likely="facies") if is_summary else result
+
+
 def labels_of(result: xr.Dataset) -> list[Label]:
     return [as_label(label) for label in np.atleast_1d(result["category"].values)]
 

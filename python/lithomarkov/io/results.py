@@ -1,22 +1,87 @@
 """`write` and `read`: the extension chooses the format."""
 
+import re
+from collections.abc import Callable
+from pathlib import Path
+
 import xarray as xr
 
-from .._files import PathLike
-from ..store import read_store, write_store
-from ..store.formats import format_of
+from .._files import PathLike, as_path
+from ..errors import InputError, listed, warn
+from ..store import SUFFIXES, read_store, write_store
+from ._packed import read_bytes
+from .crs import with_crs
+from .grids import csv, grdecl, gslib, npy, tprogs, vtk
+from .grids.export import Export
+from .grids.legend import legend_beside
+from .images import read_image
+
+_WRITERS: dict[str, Callable[[Export, PathLike], None]] = {
+    ".vti": vtk.write_image,
+    ".vtk": vtk.write_legacy,
+    ".gslib": gslib.write,
+    ".dat": gslib.write,
+    ".out": gslib.write,
+    ".grdecl": grdecl.write,
+    ".csv": csv.write,
+    ".npy": npy.write,
+    ".asc": tprogs.write,
+    ".bgr": tprogs.write,
+}
+_CODES_ONLY = (".npy", ".asc", ".bgr")
+_ONE_WAY = (".vti", ".vtk", ".grdecl", ".csv")
 
 
-def check_format(path: PathLike) -> None:
-    """Refuse a name whose extension is no format's."""
-    format_of(path)
+def check_format(path: PathLike) -> str:
+    """The extension, if it is that of a format that can be written."""
+    as_path(path)
+    suffix = Path(path).suffix.lower()
+    if suffix not in (*SUFFIXES, *_WRITERS):
+        raise InputError(f"The extension of {path} names no format; use one of .nc, .zarr, {', '.join(_WRITERS)}.")
+    return suffix
 
 
-def write(result: xr.Dataset, path: PathLike) -> None:
-    """Write a result, or its summary. A failure leaves an earlier file whole."""
-    write_store(result, path)
+def write(result: xr.Dataset, path: PathLike, *, crs: object = None) -> None:
+    """Write a result or its summary, with any properties. A failure leaves an earlier file whole.
+
+    The extension chooses the format: .nc and .zarr, which keep everything; .vti and .vtk; .gslib; .grdecl; .csv; .npy;
+    and .asc and .bgr for T-PROGS. `crs` is a projected coordinate system, such as "EPSG:27700", for .nc and .zarr.
+    """
+    suffix = check_format(path)
+    if suffix in SUFFIXES:
+        if isinstance(result, xr.Dataset):
+            # A summary, and properties, inherit the coordinate but not the attribute that points to it.
+            crs = result["crs"].attrs.get("crs_wkt") if crs is None and "crs" in result.coords else crs
+            result = result if crs is None else with_crs(result, crs)
+        write_store(result, path)
+        return
+    export = Export(result)
+    _WRITERS[suffix](export, path)
+    if crs is not None:
+        warn([f"{path} has no place for a coordinate system; .nc and .zarr keep it."])
+    if suffix in _CODES_ONLY and export.names[1:]:
+        warn([f"{path} holds only {export.names[0]!r}, and not {listed(export.names[1:])}; other formats keep those."])
 
 
 def read(path: PathLike) -> xr.Dataset:
-    """Read what `write` or `simulate` stored. Large ensembles stay on disk, and are read as they are asked for."""
-    return read_store(path)
+    """Read a result from .nc or .zarr, or its facies from GSLIB, .npy, T-PROGS or any file that `read_image` takes.
+
+    A large ensemble in .nc or .zarr stays on disk, and is read as it is asked for.
+    """
+    as_path(path)
+    path = Path(path).expanduser()
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    if suffix in SUFFIXES:
+        return read_store(path)
+    if suffix in _ONE_WAY:
+        raise InputError(f"Cannot read {path}: {suffix} is written for other programs only. Keep results as .nc.")
+    is_tprogs = re.fullmatch(r"\.(asc|bgr)\d*", suffix)
+    content = b"" if is_tprogs or suffix == ".npy" else read_bytes(path)
+    try:
+        legend = legend_beside(path) if suffix in _CODES_ONLY else None
+        found = npy.read(path, legend) if suffix == ".npy" and legend else gslib.parse(content)
+    except InputError as cause:
+        raise InputError(f"Cannot read {path}. {cause}") from None
+    if is_tprogs:
+        return tprogs.read(path, legend)
+    return read_image(path) if found is None else found

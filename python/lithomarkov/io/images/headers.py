@@ -62,7 +62,7 @@ def parse_header(text: str) -> Header:
     count, *rest = _leading_numbers(second) or [0]
     if not (count.is_integer() and 1 <= count <= 10_000):
         raise lines.refuse(second, "the number of columns should be; give a GSLIB or SGeMS grid, a .npy or a PNG")
-    if header.sizes is None and len(rest) >= 3 and _is_geometry(rest[:3]):
+    if (header.sizes is None or len(rest) >= 9) and len(rest) >= 3 and _is_geometry(rest[:3]):
         # GSLIB's simulators follow the count with the sizes, the first cell's centre and the cell sizes.
         _set_geometry(header, rest[:9] if len(rest) >= 9 else rest[:3], spacing_first=False)
         header.origin = [centre - size / 2 for centre, size in zip(header.origin, header.spacing, strict=True)]

@@ -64,11 +64,11 @@ def code_of(text: str) -> float | None:
 def clean_labels(cells: "pd.Series[str]", options: Options, notes: Notes) -> "pd.Categorical[str]":
     """Labels as text, codes without their `.0`, one spelling for each, and NaN where nothing is logged."""
     codes, found = pd.factorize(cells)
-    texts = [_plain(tidy(text)) for text in found]
+    texts = [plain(tidy(text)) for text in found]
     numeric = all(code_of(text) is not None or text.lower() in ("", "nan") for text in texts)
-    nulls = {*(_plain(str(null)) for null in NULLS), "#N/A", *(["nan", "NaN", "NAN"] if numeric else [])}
+    nulls = {*(plain(str(null)) for null in NULLS), "#N/A", *(["nan", "NaN", "NAN"] if numeric else [])}
     notes.with_items("The facies {} stands for no value, and counts as unlogged.", sorted(nulls.intersection(texts)))
-    unlogged = {"", *(text.casefold() for text in nulls), *(_plain(text).casefold() for text in options.missing)}
+    unlogged = {"", *(text.casefold() for text in nulls), *(plain(text).casefold() for text in options.missing)}
     unlogged -= set() if numeric or "nan" in map(str.casefold, options.missing) else {"nan"}
 
     spellings: dict[str, dict[str, int]] = defaultdict(lambda: defaultdict(int))
@@ -88,7 +88,8 @@ def clean_labels(cells: "pd.Series[str]", options: Options, notes: Notes) -> "pd
     return pd.Categorical.from_codes(np.array([position.get(key, -1) for key in keys])[codes], pd.Index(usual.values()))
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
+    """A code without the decimals of a float, and any other label as it is."""
     code = code_of(text)
     return text if code is None or not code.is_integer() or re.fullmatch(r"\d+[eE]\d", text) else str(int(code))
 
@@ -142,7 +143,7 @@ def final_labels(rows: pd.DataFrame, options: Options, notes: Notes) -> tuple[pd
 def _grouped(texts: list[str], groups: dict[Label, list[str]], fold: bool, notes: Notes) -> list[Label | None]:
     def matches(text: str, pattern: str) -> bool:
         text, pattern = (text.casefold(), pattern.casefold()) if fold else (text, pattern)
-        return text == _plain(pattern) or fnmatchcase(text, pattern)
+        return text == plain(pattern) or fnmatchcase(text, pattern)
 
     found = {
         text: [name for name, patterns in groups.items() if any(matches(text, pattern) for pattern in patterns)]

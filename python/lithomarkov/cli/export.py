@@ -1,0 +1,109 @@
+"""`lithomarkov export`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from .._files import as_path
+from ..errors import InputError, listed
+from ._flags import refuse_unused
+from ._output import say
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@click.command()
+@click.argument("ensemble")
+@click.argument("target", required=False, metavar="[OUT]")
+@click.option("-o", "--out", metavar="FILE", help="The file to write. Its extension chooses the format.")
+@click.option("-r", "--realization", "chosen", type=int, multiple=True, help="Only this one, from 0; may be repeated.")
+@click.option("--summary", is_flag=True, help="Probabilities, the most likely facies and the entropy instead.")
+@click.option("--properties", metavar="FILE", help="A table with a row for each facies and a column for each property.")
+@click.option("--points", metavar="FILE", help="A table of x, y and z: write the values at these points, as .csv.")
+@click.option("--crs", metavar="CODE", help="The coordinate system, such as EPSG:27700, for .nc and .zarr.")
+@click.option("--modflow", is_flag=True, help="Write arrays for MODFLOW 6 into the folder OUT.")
+@click.option("--onto", metavar="FOLDER", help="The MODFLOW 6 simulation onto whose grid the arrays are averaged.")
+def command(
+    *,
+    ensemble: str,
+    target: str | None,
+    out: str | None,
+    chosen: tuple[int, ...],
+    summary: bool,
+    properties: str | None,
+    points: str | None,
+    crs: str | None,
+    modflow: bool,
+    onto: str | None,
+) -> None:
+    """Convert an ensemble to .vti, .vtk, .gslib, .grdecl, .csv, .npy, T-PROGS' .asc and .bgr, .nc or .zarr.
+
+    \b
+      lithomarkov export site.nc -o site.vti
+      lithomarkov export site.nc -o site.grdecl -r 0 --properties rocks.csv
+      lithomarkov export site.nc -o at_nodes.csv --summary --points nodes.csv
+      lithomarkov export site.nc -o arrays --modflow --properties rocks.csv --onto simulation
+    """
+    from .. import io, summarize
+    from ..io.results import check_format
+
+    if (out is None) == (target is None):
+        raise click.UsageError("Give one file to write, as -o FILE.")
+    out = out or target or ""
+    if as_path(out) in (as_path(path) for path in (ensemble, properties, points) if path):
+        raise InputError(f"{out} is also an input, and would be lost; give another name.")
+    if modflow or onto:
+        refuse_unused({"summary": summary or None, "points": points, "crs": crs}, "for MODFLOW")
+        _for_modflow(_selected(io.read(ensemble), chosen), out, properties, onto)
+        return
+    if check_format(out) != ".csv":
+        refuse_unused({"points": points}, "unless the output is .csv")
+    result = _selected(io.read(ensemble), chosen)
+    if summary and "facies" in result:
+        result = summarize(result)
+    if properties is not None:
+        result = io.with_properties(result, properties)
+    if points is None:
+        io.write(result, out, crs=crs)
+    else:
+        refuse_unused({"crs": crs}, "with --points")
+        _at_points(result, out, points)
+    count = result.sizes.get("realization", 1)
+    say(
+        f"Wrote {out}1 to {out}{count}"
+        if count > 1 and Path(out).suffix.lower() in (".asc", ".bgr")
+        else f"Wrote {out}"
+    )
+
+
+def _selected(result: "xr.Dataset", chosen: tuple[int, ...]) -> "xr.Dataset":
+    if not chosen:
+        return result
+    known = result["realization"].values.tolist() if "realization" in result.dims else []
+    if absent := [number for number in chosen if number not in known]:
+        raise InputError(f"There is no realization {listed(absent)}; the file has {listed(known) or 'only a summary'}.")
+    return result.sel(realization=sorted(set(chosen)))
+
+
+def _at_points(result: "xr.Dataset", out: str, points: str) -> None:
+    from ..io.grids.csv import write_at
+    from ..io.grids.export import Export
+    from ..io.points import read_points
+
+    write_at(Export(result), out, read_points(points))
+
+
+def _for_modflow(result: "xr.Dataset", folder: str, properties: str | None, onto: str | None) -> None:
+    from ..io.modflow import to_modflow
+    from ..io.modflow.files import read_modelgrid, write_arrays
+
+    if properties is None:
+        raise InputError("MODFLOW needs a conductivity for each facies; give a table of them as --properties.")
+    arrays = to_modflow(result, properties, None if onto is None else read_modelgrid(onto))
+    write_arrays(arrays, folder)
+    sizes = zip(("NLAY", "NROW", "NCOL") if "row" in arrays.dims else ("NLAY", "NCPL"), arrays.botm.shape, strict=True)
+    entries = [f"{name} {size}" for name, size in sizes]
+    entries += [f"{name.upper()} {value:.12g}" for name, value in arrays.attrs.items()]
+    say(f"Wrote {', '.join(map(str, arrays.data_vars))} into {folder}\n{'  '.join(entries)}")
