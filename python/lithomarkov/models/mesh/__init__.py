@@ -1,0 +1,1 @@
+"""The Markov mesh model of Stien & Kolbjørnsen (2011)."""

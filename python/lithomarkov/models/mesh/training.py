@@ -1,0 +1,135 @@
+"""Fitting one level to a training image."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from ..._checks import Floats
+from ..._engine import mesh
+from ...labels import MISSING, Cells
+from .estimation import estimate
+from .level import Features, Level
+from .neighbourhood import Neighbourhood, Sites
+from .path import Path, Triple
+
+Indices = NDArray[np.int64]
+
+_MOST_ARRANGEMENTS = 256  # Of one pattern: all that four cells of four facies can have.
+_INTERIOR_CHANCE = 0.15
+_MOST_MEASURED = 750_000
+
+
+@dataclass(frozen=True)
+class TrainingImage:
+    cells: Cells
+    facies: int
+
+    @cached_property
+    def known(self) -> NDArray[np.bool_]:
+        return np.asarray(self.cells != MISSING)
+
+    @cached_property
+    def proportions(self) -> Floats:
+        counts = np.bincount(self.cells[self.known], minlength=self.facies)
+        return np.asarray(counts / counts.sum())
+
+    @cached_property
+    def axes(self) -> list[int]:
+        """Those along which a cell can have a neighbour on either side."""
+        return [axis for axis, size in enumerate(self.cells.shape) if size >= 3]
+
+    @cached_property
+    def filled(self) -> Cells:
+        """An unknown neighbour is read as the nearest known cell, as one beyond the edge is."""
+        if self.known.all():
+            return self.cells
+        nearest = ndimage.distance_transform_edt(~self.known, return_distances=False, return_indices=True)
+        return np.asarray(self.cells[tuple(nearest)])
+
+    @cached_property
+    def window(self) -> Cells:
+        """The part on which the image is measured: the middle of its known cells, if it is large."""
+        part = self.filled[ndimage.find_objects(self.known.view(np.uint8))[0]]
+        part = part if all(part.shape[axis] >= 3 for axis in self.axes) else self.filled
+        while part.size > _MOST_MEASURED:
+            axis = int(np.argmax(part.shape))
+            cut = -(-part.shape[axis] // 20)
+            part = part.take(range(cut, part.shape[axis] - cut), axis)
+        return part
+
+    @cached_property
+    def lengths(self) -> list[float]:
+        """Along each axis, the mean length in cells of the runs of all facies but the commonest."""
+        lengths = []
+        for axis in range(3):
+            lines = np.moveaxis(self.cells, axis, 0)
+            inside = (lines[:-1] != self.proportions.argmax()) & (lines[:-1] != MISSING) & (lines[1:] != MISSING)
+            ends = int(np.count_nonzero(inside & (lines[:-1] != lines[1:])))
+            lengths.append(min(int(inside.sum()) / max(ends, 1), len(lines)) if axis in self.axes else 0)
+        return lengths
+
+    def fit(
+        self, path: Path, spacing: Triple, sites: Neighbourhood, *, rows: int, ridge: float, variance: float
+    ) -> Level:
+        """A coarse level learns from every placing of its grid on the image."""
+        cells, weights = self._sample(self._usable(path, spacing), spacing, rows)
+        arrangements = tuple(self._arrangements(cells, pattern, spacing) for pattern in sites.patterns)
+        features = Features(self.facies, sites, arrangements)
+        design = mesh.Design(features.terms, self.filled, spacing, cells, weights)
+        coefficients = estimate(design, (features.terms.features, self.facies), ridge=ridge, variance=variance)
+        # A known neighbour turns on one feature of its pair, so this changes nothing but what an unknown one
+        # counts for: the average facies.
+        pairs = features.of_pairs(coefficients)
+        means = self.proportions @ pairs
+        pairs -= means[:, None]
+        coefficients[0] += means.sum(axis=0)
+        return Level(path, features, coefficients).having(coefficients)
+
+    def _usable(self, path: Path, spacing: Triple) -> NDArray[np.bool_]:
+        """Known cells away from the edges, whose nearest neighbours are known too if enough such cells exist.
+
+        Otherwise the stand-in for a neighbour could be the very cell that is to be foretold.
+        """
+        margins = [
+            min(2 * spacing[axis], max(size // 5, 1)) * (axis in self.axes)
+            for axis, size in enumerate(self.cells.shape)
+        ]
+        inner = np.zeros_like(self.known)
+        inner[tuple(slice(margin, size - margin) for margin, size in zip(margins, inner.shape, strict=True))] = True
+        usable = self.known & inner if (self.known & inner).any() else self.known
+        if self.known.all():
+            return usable
+        steps = [np.array(step) - 1 for step in np.ndindex(3, 3, 3)]
+        least = max(int(usable.sum()) // 20, 1)
+        for step in sorted(steps, key=lambda step: abs(step).sum()):
+            if path.is_behind(tuple(step)) and set(np.flatnonzero(step)) <= set(self.axes) and not step.all():
+                fewer = usable & np.roll(self.known, -step * spacing, (0, 1, 2))
+                usable = fewer if np.count_nonzero(fewer) >= least else usable
+        return usable
+
+    def _sample(self, usable: NDArray[np.bool_], spacing: Triple, rows: int) -> tuple[Indices, Floats]:
+        """About `rows` cells, and weights that undo the preference for those near a boundary, which say the most."""
+        cells = np.flatnonzero(usable)
+        if len(cells) <= rows:
+            return cells, np.ones(len(cells))
+        box = [2 * step + 1 if axis in self.axes else 1 for axis, step in enumerate(spacing)]
+        mixed = ndimage.minimum_filter(self.filled, box) != ndimage.maximum_filter(self.filled, box)
+        chances = np.where(mixed.ravel()[cells], 1, _INTERIOR_CHANCE)
+        chances = np.minimum(chances * rows / chances.sum(), 1)
+        taken = np.random.default_rng(0).random(len(cells)) < chances
+        return cells[taken], chances.max() / chances[taken]
+
+    def _arrangements(self, cells: Indices, sites: Sites, spacing: Triple) -> Cells:
+        """Those that occur, or the commonest of them. The others would get coefficients of zero."""
+        places = np.array(np.unravel_index(cells, self.cells.shape))
+        shape = (self.facies,) * len(sites)
+        held = [
+            self.filled.ravel()[np.ravel_multi_index(tuple(places + step[:, None]), self.cells.shape, mode="clip")]
+            for step in np.multiply(sites, spacing)
+        ]
+        keys, counts = np.unique(np.ravel_multi_index(held, shape), return_counts=True)
+        kept = np.sort(keys[np.argsort(-counts, kind="stable")[:_MOST_ARRANGEMENTS]])
+        return np.array(np.unravel_index(kept, shape), np.uint8).T
