@@ -128,8 +128,8 @@ def _report(covered: Floats, grid: Grid, target: Target) -> None:
         raise InputError(
             f"The model's active cells miss the result, at x {x.min():.8g} to {x.max():.8g}, y {y.min():.8g} "
             f"to {y.max():.8g}, z {grid.z[0]:.6g} to {grid.z[-1]:.6g}. The model has its origin at "
-            f"({target.placement['xorigin']:.8g}, {target.placement['yorigin']:.8g}), and z {target.surfaces.min():.6g} "
-            f"to {target.surfaces.max():.6g}; give both the same coordinates."
+            f"({target.placement['xorigin']:.8g}, {target.placement['yorigin']:.8g}), and z "
+            f"{target.surfaces.min():.6g} to {target.surfaces.max():.6g}; give both the same coordinates."
         )
     if empty := np.count_nonzero(covered == 0):
         warn([f"{empty:,} of the model's {covered.size:,} active cells lie outside the result, and have idomain 0."])
