@@ -1,9 +1,10 @@
 """Axes, and users' text on them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 from matplotlib import font_manager
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.text import Text
@@ -26,13 +27,17 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] = (7, 4.5), projectio
 
 def facies_legend(ax: Axes, colours: Mapping[Label, str]) -> None:
     """A key to the facies, to the right of the axes."""
-    patches = [Patch(facecolor=colour, edgecolor="0.3", linewidth=0.5) for colour in colours.values()]
-    columns = 1 + (len(patches) - 1) // 16
+    add_legend(ax, [(label, Patch(facecolor=colour, edgecolor="0.3", lw=0.5)) for label, colour in colours.items()])
+
+
+def add_legend(ax: Axes, entries: Sequence[tuple[object, Artist]]) -> None:
+    handles = [handle for _, handle in entries]
+    columns = 1 + (len(handles) - 1) // 16
     legend = ax.legend(
-        patches, ["-"] * len(patches), loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, ncols=columns
+        handles, ["-"] * len(handles), loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, ncols=columns
     )
     # Set afterwards, because a legend drops labels that begin with an underscore.
-    for text, label in zip(legend.get_texts(), colours, strict=True):
+    for text, (label, _) in zip(legend.get_texts(), entries, strict=True):
         text.set_text(plain(label))
 
 
