@@ -85,7 +85,8 @@ def compare(
     def measure(ensemble: Ensemble, has_places: bool = True) -> xr.Dataset:
         result = ensemble.result
         pairs = pair_counts(result, lags)
-        parts = [proportions(result), proportion_curves(result), volumes(result)[["volume"]]]
+        parts: list[xr.DataArray | xr.Dataset] = [proportions(result), proportion_curves(result)]
+        parts.append(volumes(result)["volume"])
         parts += [transiograms_from(pairs), variograms_from(pairs), run_lengths(result)]
         parts += [bodies(result, neighbours=neighbours), connectivity(result, lags=lags, neighbours=neighbours)]
         if between is not None and has_places:

@@ -117,7 +117,7 @@ def _flow(values: Sequence[Floats], active: NDArray[np.bool_], spacing: Sequence
     count, part = csgraph.connected_components(links, directed=False)
     flowing = ((np.bincount(part, inlet, count) > 0) & (np.bincount(part, outlet, count) > 0))[part]
     links = (links + links.T).tocsr()
-    matrix = (sparse.diags_array(links.sum(axis=1) + inlet + outlet) - links).tocsr()
+    matrix: sparse.csr_array = (sparse.diags_array(links.sum(axis=1) + inlet + outlet) - links).tocsr()
     if not flowing.all():
         matrix = matrix[flowing][:, flowing]
     if flowing.any():

@@ -1,5 +1,7 @@
 """Connected bodies of each facies (Stien and Kolbjørnsen 2011, Figure 9), and the connectivity function."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -42,7 +44,8 @@ def body_table(result: Image, *, realization: int = 0, neighbours: int = 6) -> p
     ensemble = Ensemble(result)
     codes, columns = _describe(ensemble, *labelled_bodies(ensemble.cells(realization), ensemble.count, neighbours))
     index = pd.RangeIndex(1, len(codes) + 1, name="body")
-    return pd.DataFrame({"facies": pd.Categorical.from_codes(codes, pd.Index(ensemble.facies)), **columns}, index)
+    labels: pd.Index[Any] = pd.Index(ensemble.facies)
+    return pd.DataFrame({"facies": pd.Categorical.from_codes(codes, labels), **columns}, index)
 
 
 def body_labels(result: Image, *, realization: int = 0, neighbours: int = 6) -> xr.DataArray:

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
+from matplotlib.typing import LineStyleType
 
 from .._checks import Floats, one_of
 from ..errors import InputError, listed
@@ -27,7 +28,7 @@ _Handles = list[tuple[object, Artist]]
 _MOST_DOTS = 30
 _LOGARITHMIC = 100  # Values that span more than this ratio get a logarithmic scale.
 _ABSCISSAE = {"lag": ("distance", "Lag"), "length": ("run_length", "Run length"), "z": ("z", "Elevation")}
-_LINES = ("-", "--", ":", "-.")
+_LINES: tuple[LineStyleType, ...] = ("-", "--", ":", "-.")
 _HATCHES = ("", "////", "....", "xxxx")
 _TARGET: dict[str, Any] = {"markeredgecolor": "black", "markeredgewidth": 0.8, "linestyle": "none", "zorder": 4}
 # Yellow lines fade on white without it.
@@ -143,7 +144,7 @@ def _curves(ax: Axes, series: _Series, target: xr.DataArray | None, items: list[
                 shown = middle > 0 if dim == "length" else np.full(len(middle), True)
                 at, low, middle, high = (part[shown] for part in (found[coordinate].values, low, middle, high))
                 (ax.fill_betweenx if upright else ax.fill_between)(at, low, high, color=colour, alpha=0.35, lw=0)
-                ax.plot(*(at, middle)[:: -1 if upright else 1], line, color=colour, lw=1.7, path_effects=_OUTLINE)
+                ax.plot(*(at, middle)[:: -1 if upright else 1], ls=line, color=colour, lw=1.7, path_effects=_OUTLINE)
         if (wanted := _pick(target, where)) is not None:
             (middle,) = _spread(wanted, [50])
             shown = np.flatnonzero(middle > (0 if dim == "length" else -np.inf))

@@ -27,7 +27,7 @@ class Level:
         return self.grid.to_world(x[None, :], y[:, None])
 
     def values(self, cells: NDArray[np.generic]) -> Floats:
-        return cells[self.layer].astype(np.float64)
+        return np.array(cells[self.layer], np.float64)
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Curtain:
     @property
     def chainage(self) -> Floats:
         """The abscissa of each vertex."""
-        return self.start + np.r_[0, np.hypot(*np.diff(self.line, axis=0).T).cumsum()]
+        return np.cumsum([self.start, *np.hypot(*np.diff(self.line, axis=0).T)])
 
     def point_at(self, abscissa: Floats) -> tuple[Floats, Floats]:
         east, north = (np.interp(abscissa, self.chainage, values) for values in self.line.T)

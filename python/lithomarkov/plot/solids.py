@@ -108,7 +108,7 @@ def _ribbons(wells: Wells, palette: Mapping[Label, str], width: float, height: f
     parts = []
     for rows, colour, size in [
         (table, rgb, width),
-        (heads.assign(base=heads.top, top=heads.top + height), 0, width / 3),
+        (heads.assign(base=heads.top, top=heads.top + height), np.zeros(3), width / 3),
     ]:
         x, y = (rows[[name]].to_numpy() + np.zeros(4) for name in "xy")
         z, offset = rows[["base", "top"]].to_numpy()[:, _SQUARE[:, 1]], (_SQUARE[:, 0] - 0.5) * size
