@@ -3,6 +3,7 @@ from . import io as io
 from . import measures as measures
 from . import models as models
 from . import plot as plot
+from . import report as report
 from .chains import Chain as Chain
 from .chains import ContinuousChain as ContinuousChain
 from .chains import independence_test as independence_test
@@ -30,6 +31,7 @@ from .models import PatternAnnealing as PatternAnnealing
 from .models import Schedule as Schedule
 from .models import Zones as Zones
 from .models import load as load
+from .report import write_report as write_report
 from .section import wells_along as wells_along
 from .summary import summarize as summarize
 from .surface import Surface as Surface

@@ -27,6 +27,7 @@ _SUITS = {
     "#332288": "water",
 }
 PALETTE = tuple(_SUITS)
+RAMPS = {"probability": "cividis", "entropy": "magma"}
 _ROCKS = re.compile("|".join(rf"\b({stems})" for stems in _SUITS.values()), re.IGNORECASE)
 _DESCRIBING = re.compile(r"\b(clayey|muddy|shale?y|sandy|gravelly|silty|peaty|chalky)\b", re.IGNORECASE)
 _STRONGEST = 7

@@ -16,7 +16,7 @@ from ..labels import MISSING, Cells, Label, codes_of
 from ..result import as_result, facies_array, grid_of, labels_of
 from ..summary import summarize
 from ..wells import Wells
-from .colours import Colours, facies_colours
+from .colours import RAMPS, Colours, facies_colours
 from .cuts import Curtain, Level, choose_cut, curtain, faces, level
 from .labelling import axes_or_new, facies_legend, find_fonts, plain
 
@@ -80,7 +80,7 @@ def probability(
     summary = _as_summary(result)
     (code,) = codes_of([facies], labels_of(summary), "facies")
     cut = choose_cut(grid_of(as_shown(summary)), x=x, y=y, z=z, along=along)
-    scale = {"cmap": "cividis", "vmax": 1, "label": f"Probability of {plain(facies)}"}
+    scale = {"cmap": RAMPS["probability"], "vmax": 1, "label": f"Probability of {plain(facies)}"}
     return _draw_scale(summary, summary["probability"][code], cut, scale, wells, within, colours, ax)
 
 
@@ -99,7 +99,7 @@ def entropy(
     """How unsure the ensemble is of each cell, in bits: a map at `z`, or a section as `section` has it."""
     summary = _as_summary(result)
     cut = choose_cut(grid_of(as_shown(summary)), x=x, y=y, z=z, along=along)
-    scale = {"cmap": "magma", "vmax": np.log2(max(len(labels_of(summary)), 2)), "label": "Entropy (bits)"}
+    scale = {"cmap": RAMPS["entropy"], "vmax": np.log2(max(len(labels_of(summary)), 2)), "label": "Entropy (bits)"}
     return _draw_scale(summary, summary["entropy"], cut, scale, wells, within, colours, ax)
 
 

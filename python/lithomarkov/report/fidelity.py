@@ -1,0 +1,59 @@
+"""The realizations' proportions and lengths beside those that they should have."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._checks import Floats
+from ..labels import codes_of
+from .study import Study, spread
+
+# The largest gaps that still earn "Yes", and "Partly".
+SHARE_LIMITS = (0.03, 0.08)
+LENGTH_LIMITS = (0.15, 0.4)
+MINOR = 0.05  # A facies with a smaller share has too few bodies for its lengths to be judged.
+
+
+@dataclass(frozen=True)
+class Check:
+    """One quantity, for each facies."""
+
+    axis: str | None  # None for the proportions.
+    source: str  # Of the target.
+    wanted: Floats
+    found: Floats
+    gaps: Floats  # Absolute for proportions, and relative for lengths; NaN where nothing is judged.
+
+    @property
+    def worst(self) -> int | None:
+        return None if np.isnan(self.gaps).all() else int(np.nanargmax(abs(self.gaps)))
+
+    @property
+    def heading(self) -> str:
+        return {None: "Proportion", "z": "Mean thickness"}.get(self.axis, f"Mean length along {self.axis}")
+
+    def grade(self, code: int) -> int:
+        """How many of the two limits a facies' gap passes."""
+        return sum(bool(abs(self.gaps[code]) > limit) for limit in (LENGTH_LIMITS if self.axis else SHARE_LIMITS))
+
+
+def checks(study: Study) -> list[Check]:
+    source = "model" if study.image is None else "training image"
+    found = study.shares.mean(axis=0)
+    wanted, shares_source = study.by_facies(study.target, "proportion")[0], source
+    if study.image is not None:
+        wanted = np.nan_to_num(wanted)
+    # A model may ask for other proportions than its image has.
+    if study.model is not None and (asked := study.model._targets(study.ensemble.grid)[0]) is not None:
+        asked = asked[codes_of(study.ensemble.facies, study.model.facies, "The result does not match the model")]
+        if not np.allclose(asked, wanted, atol=0.005):
+            wanted, shares_source = asked, "model"
+    listed = [Check(None, shares_source, wanted, found, found - wanted)]
+    judged = np.fmax(found, wanted) >= MINOR
+    for axis in study.ensemble.axes[::-1]:
+        lengths, lengths_source = study.by_facies(study.target, "corrected_run", axis)[0], source
+        if axis == "z" and np.isnan(lengths).all() and study.logged:
+            lengths, lengths_source = study.by_facies(study.logged, "corrected_run", axis)[0], "wells"
+        realized = spread(study.by_facies(study.measured, "corrected_run", axis))[1]
+        listed.append(Check(axis, lengths_source, lengths, realized, np.where(judged, realized / lengths - 1, np.nan)))
+    return listed

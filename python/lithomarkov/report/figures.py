@@ -1,0 +1,176 @@
+"""The report's figures, as SVG. Keys and names stand in the page, where they wrap and can be searched."""
+
+import base64
+import io
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import style
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from .. import plot
+from .._checks import Floats
+from ..measures.ensemble import ratio
+from ..plot.cuts import Level, faces
+from ..plot.labelling import plain
+from .logs import Logs
+from .study import Study
+
+_INK, _FAINT = "#22282e", "#69727a"
+_STYLE = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "lithomarkov",
+    "font.sans-serif": ["Helvetica Neue", "Arial", "Liberation Sans", "DejaVu Sans"],
+    "font.size": 9,
+    "axes.edgecolor": "#aab0b5",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-5, 9),
+    **dict.fromkeys(["axes.labelcolor", "xtick.color", "ytick.color", "text.color"], _FAINT),
+}
+_STYLING = threading.Lock()  # matplotlib's settings belong to the whole process.
+_WIDE, _NARROW = (4.6, 3.3), (3.5, 2.8)
+MOST_LOGS = 60
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with _STYLING, style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # The browser sets the text, in its own fonts.
+        yield
+
+
+def _drawn(size: tuple[float, float], draw: Callable[[Axes], object]) -> str:
+    """The address of a picture that holds its own data."""
+    figure, text = Figure(size, layout="constrained"), io.BytesIO()
+    draw(figure.add_subplot())
+    figure.savefig(text, format="svg", dpi=160, transparent=True, metadata=dict.fromkeys(["Date", "Creator", "Type"]))
+    return "data:image/svg+xml;base64," + base64.b64encode(text.getvalue()).decode()
+
+
+def _with_unit(name: str, study: Study) -> str:
+    return f"{name} ({plain(study.unit)})" if study.unit else name
+
+
+def _as_map(ax: Axes, study: Study) -> None:
+    ax.set(xlabel=_with_unit("x", study), ylabel=_with_unit("y", study))
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.locator_params(nbins=4)
+
+
+def _map_size(study: Study) -> tuple[float, float]:
+    """Lower for a long site, which would otherwise lie in a blank frame."""
+    east, north = Level(study.ensemble.grid, 0).corners()
+    return _WIDE[0], float(np.clip(0.8 + 3.2 * np.ptp(north) / np.ptp(east), 1.8, _WIDE[1]))
+
+
+def well_map(study: Study, logs: Logs) -> str:
+    def draw(ax: Axes) -> None:
+        east, north = (values[[0, 0, -1, -1], [0, -1, -1, 0]] for values in Level(study.ensemble.grid, 0).corners())
+        ax.fill(east, north, facecolor="#f1eee7", edgecolor="#aab0b5", lw=0.8)
+        many = len(logs.wells) > 150
+        ax.scatter(logs.wells.x, logs.wells.y, 7 if many else 18, _INK, edgecolors="white", lw=0.4, rasterized=many)
+        _as_map(ax, study)
+
+    return _drawn(_WIDE, draw)
+
+
+def strip_logs(study: Study, logs: Logs) -> str:
+    def draw(ax: Axes) -> None:
+        table = logs.wells
+        axis = "x" if np.ptp(table.x) >= np.ptp(table.y) else "y"
+        picks = np.unique(np.linspace(0, len(table) - 1, MOST_LOGS).round().astype(int))
+        names = table.sort_values(axis, kind="stable").index[picks]
+        beds = logs.beds.assign(at=names.get_indexer(pd.Index(logs.beds.well))).query("at >= 0")
+        segments = list(beds[["at", "top", "at", "base"]].to_numpy(float).reshape(-1, 2, 2))
+        colours = np.array(list(study.palette.values()))[beds.code]
+        width = min(220 / len(names), 16)
+        lines = LineCollection(segments, colors=colours, lw=width, capstyle="butt", rasterized=len(beds) > 800)
+        ax.add_collection(lines)
+        ax.autoscale()
+        ax.set(xlim=(-1, len(names)), xticks=[], ylabel=_with_unit("Elevation", study))
+        ax.set(xlabel="Wells from west to east" if axis == "x" else "Wells from south to north")
+
+    return _drawn(_WIDE, draw)
+
+
+def _stack(ax: Axes, study: Study, levels: Floats, amounts: Floats) -> None:
+    shares = np.nan_to_num(ratio(amounts, amounts.sum(axis=1, keepdims=True))) * 100
+    ends = np.cumsum(shares, axis=1)
+    for colour, end, share in zip(study.palette.values(), ends.T, shares.T, strict=True):
+        ax.stairs(end, levels, baseline=end - share, orientation="horizontal", fill=True, color=colour, lw=0)
+    ax.set(xlim=(0, 100), ylim=levels[[0, -1]], xlabel="Share (%)", ylabel=_with_unit("Elevation", study))
+
+
+def _slices(study: Study) -> tuple[Any, Floats]:
+    """At most 200 slices of whole layers: the first layer of each, and their faces."""
+    grid = study.ensemble.grid
+    first = np.arange(0, grid.nz, 1 + grid.nz // 200)
+    return first, faces(grid)[0][np.r_[first, -1]]
+
+
+def logged_curve(study: Study, logs: Logs) -> str:
+    levels = _slices(study)[1] if study.ensemble.grid.nz > 1 else np.linspace(logs.beds.base.min(), logs.beds.top.max())
+    return _drawn(_WIDE, lambda ax: _stack(ax, study, levels, logs.by_elevation(levels)))
+
+
+def realized_curve(study: Study) -> str:
+    first, levels = _slices(study)
+    amounts = np.add.reduceat(np.nan_to_num(study.measured["proportion_curve"].values).sum(axis=0), first)
+    return _drawn(_WIDE, lambda ax: _stack(ax, study, levels, amounts))
+
+
+def picture(study: Study, *, of_image: bool) -> str:
+    """The middle of the training image, or of the first realization."""
+    shown = study.image if of_image and study.image else study.ensemble
+
+    def draw(ax: Axes) -> None:
+        view = plot.map_view if shown.grid.nz == 1 or min(shown.grid.shape) > 1 else plot.section
+        view(shown.result, colours=plot.facies_colours(shown.facies) | study.palette, legend=False, ax=ax)
+        ax.set_title(ax.get_title(), fontsize=9)
+
+    return _drawn(_WIDE, draw)
+
+
+def curves(study: Study, name: str, axis: str, title: str) -> str:
+    def draw(ax: Axes) -> None:
+        target = study.target.get(name)
+        plot.measure(study.measured, name, target=target, axis=axis, colours=study.palette, legend=False, ax=ax)
+        ax.set(xlabel=_with_unit("Vertical distance" if axis == "z" else f"Distance along {axis}", study), ylabel=title)
+        ax.set_ylim(0, None if name == "variogram" else 1.03)
+        ax.locator_params(nbins=5)
+
+    return _drawn(_NARROW, draw)
+
+
+def agreement_map(study: Study, agreement: Floats, logs: Logs | None) -> str:
+    """From above, as the mean down each column; a section from the side."""
+    grid = study.ensemble.grid
+    is_section = grid.nz > 1 and min(grid.ny, grid.nx) == 1
+    z, y, x = (np.linspace(at[0], at[-1], size + 1) for at, size in zip(faces(grid), agreement.shape, strict=True))
+
+    def draw(ax: Axes) -> None:
+        if is_section:
+            corners, values = (x if grid.ny == 1 else y, z), agreement.reshape(len(agreement), -1)
+            ax.set(xlabel=_with_unit("x" if grid.ny == 1 else "y", study), ylabel=_with_unit("Elevation", study))
+        else:
+            corners = grid.to_world(x[None, :], y[:, None])
+            values = ratio(np.nansum(agreement, axis=0), np.isfinite(agreement).sum(axis=0))
+            _as_map(ax, study)
+        lowest = min(np.floor(10 * np.nanmin(values)) * 10, 90)
+        mesh = ax.pcolormesh(*corners, 100 * values, cmap="Blues", vmin=lowest, vmax=100, rasterized=True)
+        if logs is not None and not is_section:
+            many = len(logs.wells) > 150
+            (dots,) = ax.plot(logs.wells.x, logs.wells.y, "wo", mec=_INK, mew=0.5, scalex=False, scaley=False)
+            dots.set(rasterized=many, markersize=2 if many else 3.5)
+        ax.figure.colorbar(mesh, ax=ax, label="Agreement (%)", shrink=0.85, aspect=25).ax.spines[:].set_visible(False)
+
+    return _drawn(_WIDE if is_section else _map_size(study), draw)

@@ -1,0 +1,125 @@
+"""What a report is about, and what is measured for it. A stored ensemble is read one realization at a time."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from .._checks import Floats
+from ..hard_data import HardData, hard_data
+from ..labels import ByFacies, Label
+from ..measures import compare, effective_permeability, proportions, run_lengths
+from ..measures.ensemble import Ensemble
+from ..models import Model
+from ..result import make_result
+from ..wells import Wells
+
+# Shapes and flow are measured on the first realizations only, as many as hold these cells.
+_CELLS_FOR_SHAPES = 20_000_000
+_CELLS_FOR_FLOW = 1_500_000
+_MOST_MEASURED = 100
+
+
+@dataclass(frozen=True)
+class Column:
+    """A measure of each facies, beside the training image's."""
+
+    heading: str
+    found: Floats
+    wanted: Floats
+    is_share: bool
+
+
+@dataclass(frozen=True)
+class Study:
+    ensemble: Ensemble
+    wells: Wells | None
+    model: Model | None
+    image: Ensemble | None
+    data: Wells | ArrayLike | None  # What the realizations were to honour.
+    permeability: ByFacies | None
+    palette: dict[Label, str]
+    unit: str
+
+    @property
+    def count(self) -> int:
+        return len(self.ensemble.codes)
+
+    @cached_property
+    def hard(self) -> HardData | None:
+        return None if self.data is None else hard_data(self.data, self.ensemble.grid, self.ensemble.facies)
+
+    @cached_property
+    def shares(self) -> Floats:
+        """(realization, facies), of all realizations."""
+        return proportions(self.ensemble.result).values
+
+    @cached_property
+    def volumes(self) -> Floats:
+        grid = self.ensemble.grid
+        return self.shares * (grid.size if grid.active is None else int(grid.active.sum())) * self.ensemble.cell_volume
+
+    @property
+    def measured(self) -> xr.Dataset:
+        return self._compared[0]
+
+    @property
+    def target(self) -> xr.Dataset:
+        """The measures of the training image, or else those that the model implies."""
+        return self._compared[1]
+
+    @cached_property
+    def logged(self) -> xr.Dataset:
+        """The runs in the wells as the grid holds them, so without the beds that are too thin for its cells."""
+        grid, facies = self.ensemble.grid, self.ensemble.facies
+        if self.wells is None or grid.nz == 1:
+            return xr.Dataset()
+        hard = self.hard if self.hard and self.data is self.wells else hard_data(self.wells, grid, facies)
+        return run_lengths(make_result(hard.cells[None], grid, facies)).sel(axis=["z"])
+
+    @cached_property
+    def flow(self) -> xr.DataArray | None:
+        if self.permeability is None:
+            return None
+        return effective_permeability(self._first(_CELLS_FOR_FLOW), self.permeability, axes=self.ensemble.axes)
+
+    @property
+    def bodies(self) -> list[Column]:
+        def column(heading: str, name: str, axis: str | None = None, *, is_share: bool = False) -> Column:
+            found, wanted = (spread(self.by_facies(one, name, axis))[1] for one in (self.measured, self.target))
+            return Column(heading, found, wanted, is_share)
+
+        return [
+            column("Bodies", "bodies"),
+            column("Mean volume", "body_volume"),
+            column("Volume over surface", "body_volume_over_surface"),
+            column("In the largest", "largest_body", is_share=True),
+            *(column(f"Spanning {axis}", "spanning", axis, is_share=True) for axis in self.ensemble.axes),
+        ]
+
+    def by_facies(self, measures: xr.Dataset, name: str, axis: str | None = None) -> Floats:
+        """A measure as (realization, facies) in the ensemble's order of facies, with NaN for what it lacks."""
+        if name not in measures or (axis is not None and axis not in measures["axis"]):
+            return np.full((1, self.ensemble.count), np.nan)
+        values = measures[name] if axis is None else measures[name].sel(axis=axis)
+        values = values.assign_coords(category=[str(label) for label in values["category"].values])
+        return values.reindex(category=[str(label) for label in self.ensemble.facies]).values.astype(np.float64)
+
+    @cached_property
+    def _compared(self) -> tuple[xr.Dataset, xr.Dataset]:
+        reference = self.model if self.image is None else self.image.result
+        found = compare({"": self._first(_CELLS_FOR_SHAPES)}, reference)
+        return found.ensembles[""], xr.Dataset() if found.reference is None else found.reference
+
+    def _first(self, cells: int) -> xr.Dataset:
+        count = int(np.clip(cells // self.ensemble.grid.size, 1, _MOST_MEASURED))
+        return self.ensemble.result.isel(realization=slice(count), missing_dims="ignore")
+
+
+def spread(values: Floats) -> Floats:
+    """P10, P50 and P90 over the first axis, of the values that are known."""
+    known = np.isfinite(values)
+    filled = np.where(known, values, np.where(known.any(axis=0), np.nan, 0))
+    return np.where(known.any(axis=0), np.nanpercentile(filled, [10, 50, 90], axis=0), np.nan)

@@ -1,0 +1,106 @@
+"""The plain answers with which a report opens."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ..hard_data import _pieces
+from ..labels import MISSING, codes_of
+from ..wells import Wells
+from .fidelity import Check
+from .study import Study
+from .wording import counted, joined, percent
+
+Answer = Literal["Yes", "Partly", "No", "Not tested"]
+
+_ANSWERS: tuple[Answer, ...] = ("Yes", "Partly", "No")
+
+
+@dataclass(frozen=True)
+class Finding:
+    question: str
+    answer: Answer
+    detail: str
+    clause: str = ""  # Goes on from "The realizations".
+
+
+def headline(findings: Sequence[Finding]) -> str:
+    good = [found.clause for found in findings if found.answer == "Yes"]
+    bad = [found.clause for found in findings if found.answer in ("Partly", "No")]
+    if not good and not bad:
+        return "Nothing was given to test the realizations against."
+    return f"The realizations {', but '.join(joined(part) for part in (good, bad) if part)}."
+
+
+def honoured(study: Study) -> Finding:
+    what = "wells" if study.data is None or isinstance(study.data, Wells) else "known cells"
+    question = f"Were the {what} honoured?"
+    if study.hard is None or not (where := np.flatnonzero(study.hard.cells != MISSING)).size:
+        return Finding(question, "Not tested", f"No {what} were given to check the realizations against.")
+    logged = study.hard.cells.ravel()[where]
+    wrong = np.array([np.count_nonzero(cells.ravel()[where] != logged) for cells in study.ensemble])
+    cells = counted(len(where), "logged cell" if what == "wells" else "known cell")
+    if wrong.any():
+        detail = (
+            f"In {np.count_nonzero(wrong):,} of {counted(study.count, 'realization')}, up to {wrong.max():,} of the "
+            f"{cells} hold another facies. The realizations were not conditioned on these {what}, or were changed."
+        )
+        return Finding(question, "No", detail, f"do not honour the {what}")
+    detail = f"Every realization has the right facies in all {cells}."
+    if isinstance(study.data, Wells) and (kept := _length_kept(study, study.data)) < 0.9995:
+        detail += (
+            f" A cell holds one facies, so the grid shows {percent(kept)} of the logged length exactly. The rest is in "
+            "cells shared with a thicker bed" + (", or outside the grid." if study.hard.outside else ".")
+        )
+    return Finding(question, "Yes", detail, f"honour the {what}")
+
+
+def _length_kept(study: Study, wells: Wells) -> float:
+    grid, table = study.ensemble.grid, wells.intervals
+    codes = np.array(codes_of(wells.facies, study.ensemble.facies, "The wells do not match the result"))
+    pieces = _pieces(table.assign(code=codes[wells.codes]), grid)
+    right = study.ensemble.cells(0).ravel()[pieces.cell] == pieces.code
+    return float(pieces.share[right].sum() * grid.dz / (table.top - table.base).sum())
+
+
+def reproduced(study: Study, checks: Sequence[Check]) -> Finding:
+    what = "model" if study.image is None else "training image"
+    question = f"Was the {what} reproduced?"
+    sentences, grades = [], []
+    for group in ([checks[0]], [c for c in checks if c.axis == "z"], [c for c in checks if c.axis in ("x", "y")]):
+        if judged := [(abs(check.gaps[check.worst]), check.worst, check) for check in group if check.worst is not None]:
+            _, code, check = max(judged, key=lambda entry: entry[0])
+            grades.append(check.grade(code))
+            sentences.append(_gap_in_words(check, code, str(study.ensemble.facies[code]), grades[-1] == 0))
+    if "converged" in study.ensemble.result and (failed := int((study.ensemble.result["converged"] == 0).sum())):
+        grades.append(1)
+        sentences.append(f"The search stopped short of its goal in {counted(failed, 'realization')}.")
+    if study.model is None and study.image is None:
+        return Finding(question, "Not tested", " ".join(["No model or training image was given.", *sentences]))
+    if not grades:
+        return Finding(question, "Not tested", "This model states no proportions or lengths; give its training image.")
+    clause = (f"reproduce the {what}", f"reproduce the {what} only in part", f"do not reproduce the {what}")
+    return Finding(question, _ANSWERS[max(grades)], " ".join(sentences), clause[max(grades)])
+
+
+def _gap_in_words(check: Check, code: int, facies: str, is_small: bool) -> str:
+    gap = check.gaps[code]
+    if check.axis is None:
+        if is_small:
+            return f"Proportions are within {max(np.ceil(1000 * abs(gap)), 1) / 10:g} percentage points of the target."
+        found, wanted = percent(check.found[code]), percent(check.wanted[code])
+        return f"“{facies}” makes up {found} of the realizations, and {wanted} of the {check.source}."
+    if is_small:
+        subject = "Bed thicknesses" if check.axis == "z" else "Lateral lengths"
+        return f"{subject} are within {max(np.ceil(100 * abs(gap)), 1):g}% of those in the {check.source}."
+    way = ("thinner", "thicker") if check.axis == "z" else (f"shorter along {check.axis}", f"longer along {check.axis}")
+    return f"Bodies of “{facies}” are {abs(gap):.0%} {way[int(gap > 0)]} than in the {check.source}."
+
+
+def notes(study: Study) -> list[str]:
+    """All that was assumed or repaired, once each."""
+    recorded = str(study.ensemble.result.attrs.get("notes", "")).splitlines()
+    others = [note for source in (study.wells, study.model, study.hard) if source is not None for note in source.notes]
+    return [note for note in dict.fromkeys([*recorded, *"\n".join(others).splitlines()]) if note.strip()]
