@@ -1,3 +1,5 @@
+from .analysis import Analysis as Analysis
+from .analysis import analyze as analyze
 from .chi_squared import ChiSquared as ChiSquared
 from .continuous import ContinuousChain as ContinuousChain
 from .cycles import Cycle as Cycle

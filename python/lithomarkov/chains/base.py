@@ -1,6 +1,6 @@
 """What discrete and continuous chains share."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
@@ -11,10 +11,11 @@ from .._checks import Floats, floats, frozen
 from ..errors import InputError
 from ..labels import ByFacies, Label, by_facies, check_count, check_labels
 from .cycles import Cycle
+from .display import Part, Shown, Table, noted, numbers
 from .flux import by_row, off_diagonal, stationary
 
 
-class BaseChain(ABC):
+class BaseChain(Shown):
     """An immutable chain. Rows are "from" and columns "to", in the direction of rising x, y or z."""
 
     def __init__(self, changes: Floats, facies: Sequence[Label], notes: Iterable[str]) -> None:
@@ -94,15 +95,14 @@ class BaseChain(ABC):
         occurs = self._proportions[:, None] > 0
         return np.where(occurs, matrix.T * self._proportions / np.where(occurs, self._proportions[:, None], 1), matrix)
 
-    def _describe(self, title: str) -> str:
-        width = max(len("facies"), *(len(str(label)) for label in self._facies))
-        lines = [title, f"  {'facies':<{width}}  proportion  mean length  most often followed by"]
-        for label, share, length, row in zip(
-            self._facies, self.proportions, self.mean_lengths, self.embedded, strict=True
-        ):
-            follower = f"{self._facies[int(row.argmax())]} ({row.max():.0%})" if row.any() else "nothing"
-            lines.append(f"  {label!s:<{width}}  {share:10.3f}  {length:11.4g}  {follower}")
-        return "\n".join(lines + [f"  Note: {note}" for note in self._notes])
+    def _overview(self) -> Table:
+        followers = [f"{self._facies[row.argmax()]} ({row.max():.0%})" if row.any() else "-" for row in self.embedded]
+        columns = {"proportion": numbers(self.proportions, ".3f"), "mean length": numbers(self.mean_lengths)}
+        last = "most often followed by"
+        return Table({"facies": self._facies, **columns, last: followers}, words=[last])
+
+    def _described(self, title: str, matrix: Table) -> list[Part]:
+        return [title, self._overview(), matrix, *noted(self._notes)]
 
 
 def square_matrix(values: ArrayLike, facies: Iterable[Any] | None, name: str) -> tuple[Floats, tuple[Label, ...]]:
@@ -131,7 +131,7 @@ def refuse_negative(matrix: Floats, facies: Sequence[Label], name: str) -> None:
 
 
 def above_zero(values: ByFacies, facies: Sequence[Label], name: str) -> Floats:
-    numbers = by_facies(values, facies, name)
-    if numbers.min() <= 0:
-        raise InputError(f"{name} holds {numbers.min():g} for {facies[int(numbers.argmin())]!r}; give more than 0.")
-    return numbers
+    given = by_facies(values, facies, name)
+    if given.min() <= 0:
+        raise InputError(f"{name} holds {given.min():g} for {facies[int(given.argmin())]!r}; give more than 0.")
+    return given

@@ -10,18 +10,20 @@ from scipy import special
 from .._checks import Floats, frozen, one_of
 from ..errors import warn
 from ..labels import Label
+from .display import Part, Shown, matrix_table, noted
 
 Statistic = Callable[[Floats, Floats], Floats]
 # Draws so many tables under the hypothesis, and gives the statistic of each.
 Simulation = Callable[[Statistic, int, np.random.Generator], Floats]
 
+PREFERRED = 2  # The residual beyond which a transition counts as preferred.
 _DRAWS = 1999
 _LEAST_DRAWS = 99
 _MOST_NUMBERS_DRAWN = 10_000_000
 
 
-@dataclass(frozen=True, eq=False)
-class ChiSquared:
+@dataclass(frozen=True, eq=False, repr=False)
+class ChiSquared(Shown):
     """A test's outcome. A small `pvalue` speaks against the `hypothesis`.
 
     `residuals` are (observed - expected) / sqrt(expected): beyond about 2, a transition is preferred or avoided.
@@ -37,9 +39,14 @@ class ChiSquared:
     facies: list[Label]
     notes: list[str]
 
-    def __repr__(self) -> str:
+    def _parts(self) -> list[Part]:
         found = f"chi-squared {self.statistic:.5g} on {self.dof} degrees of freedom, p = {self.pvalue:.3g}"
-        return "\n  Note: ".join([f"Test that {self.hypothesis}: {found}", *self.notes])
+        tables = [self._residual_table()] if self.residuals.ndim == 2 else []
+        return [f"Test that {self.hypothesis}: {found}", *tables, *noted(self.notes)]
+
+    def _residual_table(self) -> Part:
+        possible = (self.expected > 0) | (self.observed > 0)
+        return matrix_table("Residuals", np.where(possible, self.residuals, np.nan), self.facies, "+.2f")
 
 
 def _pearson(observed: Floats, expected: Floats) -> Floats:
@@ -68,7 +75,7 @@ def judged(
     statistic = np.inf if impossible.any() else max(float(measure(observed.ravel(), expected.ravel())), 0)
     pvalue = float(special.chdtrc(dof, statistic)) if dof > 0 else float(not impossible.any())
     possible = expected[expected > 0]
-    few = f"{np.count_nonzero(possible < 5)} of {possible.size} expected counts are under 5"
+    few = f"{np.count_nonzero(possible < 5)} of {possible.size} expected counts are under 5 in the test that {hypothesis}"
     draws = min(_DRAWS, _MOST_NUMBERS_DRAWN // int(max(observed.size, observed.sum())))
     notes = []
     if impossible.any():
@@ -78,9 +85,9 @@ def judged(
     elif possible.min() < 5 and simulation and (observed == observed.round()).all() and draws >= _LEAST_DRAWS:
         drawn = simulation(measure, draws, np.random.default_rng(0))
         pvalue = (1 + int(np.count_nonzero(drawn >= statistic * (1 - 1e-9)))) / (draws + 1)
-        notes.append(f"{few}, so the p-value comes from {draws:,} random trials.")
+        notes.append(f"{few}, so its p-value comes from {draws:,} random trials.")
     elif possible.min() < 5:
-        notes.append(f"{few} in the test that {hypothesis}, so its p-value is rough; merge rare facies.")
+        notes.append(f"{few}, so its p-value is rough; merge rare facies.")
         warn(notes)
     residuals = (observed - expected) / np.sqrt(np.where(expected > 0, expected, np.inf))
     residuals[impossible] = np.inf

@@ -14,6 +14,7 @@ from ..wells import Wells
 from .base import BaseChain, refuse_negative, square_matrix
 from .beds import bed_flux
 from .cycles import Complexes, Cycle, find_cycle
+from .display import Part, matrix_table
 from .flux import balanced_flux, off_diagonal, rates_from_flux, with_diagonal
 from .lengths import contact_totals
 from .logarithm import rates_at_lag
@@ -153,8 +154,8 @@ class ContinuousChain(BaseChain):
     def _from_json(cls, stored: Mapping[str, Any]) -> Self:
         return cls(stored["rates"], facies=stored["facies"], notes=stored["notes"])
 
-    def __repr__(self) -> str:
-        return self._describe("ContinuousChain")
+    def _parts(self) -> list[Part]:
+        return self._described("ContinuousChain", matrix_table("Rates", self._rates, self._facies, ".4g"))
 
 
 def _named(facies: Iterable[Label] | None, *values: Any) -> Iterable[Label] | None:

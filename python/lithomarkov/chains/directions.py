@@ -9,6 +9,7 @@ from .._checks import Floats, whole
 from ..errors import InputError
 from .difference import counted_curves, gaps_table
 from .discrete import Chain
+from .display import Part, Shown, Table, matrix_table, numbers, pvalue_text
 from .drawing import Seed, generator
 from .flux import by_row
 from .order import Counts, counted_alike
@@ -17,8 +18,8 @@ from .samples import MOST_LAG
 _NUMBERS_AT_ONCE = 2_000_000
 
 
-@dataclass(frozen=True, eq=False)
-class WaltherCheck:
+@dataclass(frozen=True, eq=False, repr=False)
+class WaltherCheck(Shown):
     """Correlations of the two directions' matrices, each with the share of random pairs that reach it.
 
     Thick beds alone make the relative matrices correlate; only the embedded ones compare the order of the facies.
@@ -31,12 +32,14 @@ class WaltherCheck:
     embedded_pvalue: float
     differences: pd.DataFrame
 
-    def __repr__(self) -> str:
-        return (
-            f"Relative matrices: r = {self.correlation:.3f}, p = {self.pvalue:.2g}\n"
-            f"Embedded matrices: r = {self.embedded_correlation:.3f}, p = {self.embedded_pvalue:.2g}\n"
-            f"Mean absolute difference:\n{self.differences.to_string(float_format='{:.3f}'.format, na_rep='absent')}"
-        )
+    def _parts(self) -> list[Part]:
+        columns = {
+            "matrices": ["relative", "embedded"],
+            "correlation": numbers([self.correlation, self.embedded_correlation], ".3f"),
+            "p": [pvalue_text(self.pvalue), pvalue_text(self.embedded_pvalue)],
+        }
+        caption, gaps = "Mean absolute difference of the transiograms", self.differences
+        return [Table(columns), matrix_table(caption, gaps.to_numpy(), list(gaps.index), absent="absent")]
 
 
 def walther_check(
@@ -46,7 +49,7 @@ def walther_check(
 
     The correlations cover the facies that both have. Each side's `lags` are its own steps.
     """
-    numbers = np.arange(1, whole(lags, "lags", most=MOST_LAG) + 1)
+    powers = np.arange(1, whole(lags, "lags", most=MOST_LAG) + 1)
     pairs, random = whole(pairs, "pairs", least=100, most=10**8), generator(rng)
     steps, facies = counted_alike([vertical, lateral])
     contacts = counted_alike([vertical, lateral], embedded=True)[0]
@@ -54,7 +57,7 @@ def walther_check(
     if len(common) < 2:
         raise InputError("The two directions have fewer than two facies in common; give both the same labels.")
     block = (slice(None), common[:, None], common)
-    curves = [(facies, counted_curves(counts, numbers)) for counts in steps]
+    curves = [(facies, counted_curves(counts, powers)) for counts in steps]
     return WaltherCheck(
         *_significance(steps[block], False, pairs, random),
         *_significance(contacts[block], True, pairs, random),

@@ -15,6 +15,7 @@ from .base import BaseChain, refuse_negative, square_matrix
 from .beds import logged_beds
 from .continuous import ContinuousChain
 from .cycles import Complexes, Cycle, find_cycle
+from .display import Part, matrix_table
 from .drawing import Seed, engine_seed, known_cells, sample_shape
 from .flux import reachable, stationary, with_diagonal
 from .logarithm import rates_at_lag
@@ -159,5 +160,6 @@ class Chain(BaseChain):
     def _from_json(cls, stored: Mapping[str, Any]) -> Self:
         return cls(stored["matrix"], facies=stored["facies"], step=stored["step"], notes=stored["notes"])
 
-    def __repr__(self) -> str:
-        return self._describe(f"Chain with step {self._step:g}")
+    def _parts(self) -> list[Part]:
+        matrix = matrix_table("Probabilities", self._matrix, self._facies)
+        return self._described(f"Chain with step {self._step:g}", matrix)

@@ -9,23 +9,34 @@ from scipy import sparse
 
 from .._checks import Floats, finite, whole
 from ..errors import InputError, warn
+from ..labels import Label
 from .beds import mean_thickness
+from .display import Part, Shown, Table, numbers
 from .drawing import Seed, generator
 from .flux import by_row
 from .lines import Lines
 
-_ENOUGH_WELLS = 10
+ENOUGH_WELLS = 10
 
 
-@dataclass(frozen=True)
-class Confidence:
+@dataclass(frozen=True, eq=False, repr=False)
+class Confidence(Shown):
     """Each array holds the lower bounds and then the upper ones, along its first axis."""
 
     level: float
+    facies: list[Label]
     proportions: Floats
     mean_lengths: Floats
     probabilities: Floats
     embedded: Floats
+
+    def _parts(self) -> list[Part]:
+        columns = {"proportion": spans(self.proportions, ".3f"), "mean length": spans(self.mean_lengths, ".3g")}
+        return [Table({"facies": self.facies, **columns}, f"Confidence intervals of {100 * self.level:g} %")]
+
+
+def spans(bounds: Floats, form: str) -> list[str]:
+    return [" to ".join(numbers(pair, form)) if np.isfinite(pair).all() else "-" for pair in bounds.T]
 
 
 def resample_wells(lines: Lines, hit: pd.DataFrame, downward: bool, level: float, n: int, rng: Seed) -> Confidence:
@@ -35,7 +46,7 @@ def resample_wells(lines: Lines, hit: pd.DataFrame, downward: bool, level: float
     n, present = whole(n, "n", least=20, most=200_000_000 // count**2), np.unique(beds.well)
     if len(present) < 2:
         raise InputError("There is only one well to resample; give at least two.")
-    if len(present) < _ENOUGH_WELLS:
+    if len(present) < ENOUGH_WELLS:
         warn([f"Resampling only {len(present)} wells makes the confidence intervals too narrow."])
 
     def by_well(rows: pd.DataFrame, column: "pd.Series[int]", amount: object) -> sparse.csr_array:
@@ -59,4 +70,4 @@ def resample_wells(lines: Lines, hit: pd.DataFrame, downward: bool, level: float
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # What no resampling holds stays NaN.
         bounds = [np.nanquantile(values, [(1 - level) / 2, (1 + level) / 2], axis=0) for values in estimates]
-    return Confidence(level, *bounds)
+    return Confidence(level, list(lines.facies), *bounds)

@@ -27,7 +27,7 @@ def advised_step(beds: pd.DataFrame) -> float:
 
 
 def sampled(beds: pd.DataFrame, step: float) -> pd.DataFrame:
-    """The beds that samples hit, from the bottom up, with the unbroken `run` they lie in and their `samples`.
+    """The beds that samples hit, from the bottom up, as `well`, `code`, their unbroken `run` and their `samples`.
 
     Each run is sampled from half a step above its base, so a log that is regular at `step` is read as it stands.
     """
@@ -40,13 +40,14 @@ def sampled(beds: pd.DataFrame, step: float) -> pd.DataFrame:
     # The margin gives a sample on a contact to the upper bed, whatever the rounding.
     so_far = np.ceil((top - base[starts][run]) / step - 0.5 - 1e-6).astype(np.int64)
     samples = so_far - np.where(starts, 0, np.roll(so_far, 1))
-    return rising.assign(run=run, samples=samples).query("samples > 0")
+    columns = {name: rising[name].to_numpy() for name in ("well", "code")} | {"run": run, "samples": samples}
+    return pd.DataFrame({name: column[samples > 0] for name, column in columns.items()})
 
 
 def step_counts(hit: pd.DataFrame, count: int) -> Floats:
     """Upward transitions between neighbouring samples of `sampled` beds."""
     code, run = hit.code.to_numpy(), hit.run.to_numpy()
-    counts = np.diag(np.bincount(code, hit.samples - 1, count)).astype(np.float64)
+    counts = np.diag(np.bincount(code, hit.samples.to_numpy() - 1, count)).astype(np.float64)
     joined = run[1:] == run[:-1]
     np.add.at(counts, (code[:-1][joined], code[1:][joined]), 1)
     return counts

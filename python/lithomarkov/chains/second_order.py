@@ -12,6 +12,7 @@ from .._checks import Floats, floats, frozen, positive, whole
 from ..errors import InputError, warn
 from ..labels import Cells, Label, check_count, check_labels, codes_of
 from .discrete import Chain
+from .display import Part, Shown, matrix_table, noted
 from .drawing import Seed, engine_seed, sample_shape
 from .flux import by_row
 from .lines import Source
@@ -22,7 +23,7 @@ _MOST_WINDOWS = 200_000
 _PILOT_CELLS = 4_000_000
 
 
-class SecondOrderChain:
+class SecondOrderChain(Shown):
     """`probabilities[i, j, k]` is the chance that k follows j, given i at `lag` steps before j.
 
     With `lag=1` it is the textbook chain of second order. Parks' Table 4 has `lag=9`.
@@ -139,9 +140,13 @@ class SecondOrderChain:
     def _from_json(cls, stored: Mapping[str, Any]) -> Self:
         return cls(stored["probabilities"], **{name: stored[name] for name in ("facies", "lag", "step", "notes")})
 
-    def __repr__(self) -> str:
+    def _parts(self) -> list[Part]:
         title = f"SecondOrderChain with step {self._step:g} and lag {self._lag}"
-        return "\n".join([self.first_order()._describe(title), *(f"  Note: {note}" for note in self._notes)])
+        tables = [
+            matrix_table(f"Probabilities after {label}", matrix, self._facies)
+            for label, matrix in zip(self._facies, self._table, strict=True)
+        ]
+        return [title, self.first_order()._overview(), *tables, *noted(self._notes)]
 
 
 def cube(values: ArrayLike, facies: Iterable[Label] | None, name: str) -> tuple[Floats, tuple[Label, ...]]:

@@ -16,6 +16,7 @@ from ..wells import Wells
 from .beds import contact_counts, mean_thickness, total_thickness
 from .declustering import cell_weights
 from .discrete import Chain
+from .display import Part, Shown, Table, numbers
 from .drawing import Seed
 from .flux import by_row
 from .lines import Boundary, Lines, Source, from_image, from_transects, from_wells, is_image
@@ -24,7 +25,7 @@ from .samples import MOST_LAG, advised_step, listed_samples, sampled, step_count
 from .thickness import StepAdvice, step_advice, thickness_table
 
 
-class Succession:
+class Succession(Shown):
     """Facies along lines, pooled. Nothing is counted across a gap, a line's end or a zone's boundary.
 
     `source` is `Wells`; a result or an integer array, read along `axis`; or one transect or several, as sequences of
@@ -135,8 +136,7 @@ class Succession:
 
     def _split(self, column: str) -> dict[int, Self]:
         parts = {}
-        numbers = self._lines.beds[column].to_numpy()
-        for _, rows in self._lines.beds.groupby(numbers):
+        for _, rows in self._lines.beds.groupby(self._lines.beds[column].to_numpy()):
             part = parts[int(rows[column].iloc[0])] = type(self)(self)
             part._lines = replace(self._lines, beds=rows)
         return parts
@@ -148,14 +148,17 @@ class Succession:
     def _directed(self, counts: Floats) -> Floats:
         return counts.swapaxes(-1, -2) if self._downward else counts
 
-    def __repr__(self) -> str:
-        beds = self._lines.beds
-        columns = {"proportion": self.proportions, "mean length": self.mean_lengths}
+    def _title(self) -> str:
+        beds, sense = self._lines.beds, "downward" if self._downward else "upward"
+        lines = beds.well.nunique()
         return (
-            f"Succession of {len(beds):,} beds along {beds.well.nunique():,} lines, read "
-            f"{'downward' if self._downward else 'upward'} every {self._step:g}\n"
-            + pd.DataFrame(columns, self.facies).to_string(float_format="{:.4g}".format)
+            f"Succession of {len(beds):,} beds along {lines:,} line{'s' * (lines > 1)}, "
+            f"read {sense} every {self._step:g}"
         )
+
+    def _parts(self) -> list[Part]:
+        columns = {"proportion": numbers(self.proportions, ".3f"), "mean length": numbers(self.mean_lengths)}
+        return [self._title(), Table({"facies": self.facies, **columns})]
 
 
 def _read(source: Any, axis: str, step: float | None, boundaries: Any, zones: Any, facies: Any) -> Lines:

@@ -13,6 +13,7 @@ from .._checks import Floats, floats, frozen, one_of, positive, whole
 from ..errors import InputError
 from ..labels import Label, check_count
 from ..wells import Wells
+from .display import Part, Shown, Table, numbers
 from .flux import by_row
 from .lines import Source, is_image
 from .samples import MOST_LAG, listed_samples
@@ -24,8 +25,8 @@ _AXES = {"x": (90.0, 0.0), "y": (0.0, 0.0), "z": (0.0, 90.0), "lateral": (0.0, 0
 _MOST_POINTS = 50_000_000
 
 
-@dataclass(frozen=True, eq=False)
-class Transiogram:
+@dataclass(frozen=True, eq=False, repr=False)
+class Transiogram(Shown):
     """Counts of `pairs` (lag, from, to) whose mean distances are `lags`, starting at 0."""
 
     facies: list[Label]
@@ -41,11 +42,11 @@ class Transiogram:
     def proportions(self) -> Floats:
         return by_row(self.pairs[0].sum(axis=1))
 
-    def __repr__(self) -> str:
-        return (
-            f"Transiogram of {len(self.facies)} facies: {len(self.lags) - 1} lags up to {self.lags[-1]:.4g}, "
-            f"from {self.pairs[1:].sum():,.0f} pairs"
-        )
+    def _parts(self) -> list[Part]:
+        staying = np.diagonal(self.probabilities, axis1=1, axis2=2).T
+        columns = {"lag": numbers(self.lags), "pairs": numbers(self.pairs.sum(axis=(1, 2)), ",.0f")}
+        columns |= {f"in {label}": numbers(curve, ".3f") for label, curve in zip(self.facies, staying, strict=True)}
+        return [Table(columns, f"Transiogram of {len(self.facies)} facies; the chance of being in the same one again:")]
 
 
 def measure_transiogram(

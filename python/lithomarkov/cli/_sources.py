@@ -31,12 +31,14 @@ def read_wells(paths: Sequence[str], reading: Mapping[str, Any]) -> Wells:
     try:
         return wells_from(paths, dict(reading))
     except InputError as error:
-        if Path(paths[0]).suffix.lower() in _SOMETIMES_GRIDS and _is_image(paths[0]):
+        if holds_image(paths[0]):
             raise InputError(f"{paths[0]} is a training image, not wells; fit it with --method mesh.") from error
         raise
 
 
-def _is_image(path: str) -> bool:
+def holds_image(path: str) -> bool:
+    if Path(path).suffix.lower() not in _SOMETIMES_GRIDS:
+        return False
     try:
         io.read_image(path)
     except InputError:

@@ -1,5 +1,11 @@
 from .bands import measure as measure
+from .chains import matrix as matrix
+from .chains import preferred_transitions as preferred_transitions
+from .chains import transiograms as transiograms
 from .colours import facies_colours as facies_colours
+from .logs import analysis as analysis
+from .logs import strip_logs as strip_logs
+from .logs import thicknesses as thicknesses
 from .solids import block as block
 from .solids import fence as fence
 from .views import entropy as entropy

@@ -1,0 +1,31 @@
+"""Transects as a table: a column of labels for each, with a row for each step."""
+
+import re
+
+import numpy as np
+
+from .._files import PathLike
+from ..errors import InputError
+from ..labels import Label
+from .text import read_table
+
+_MOST_ROWS = 50_000_000
+
+
+def read_transects(path: PathLike, *, encoding: str | None = None) -> dict[str, list[Label | None]]:
+    """The labels under each heading. An empty cell or row is a gap."""
+    table = read_table(path, encoding=encoding)
+    rows = table.frame.index.to_numpy() - table.frame.index[0]
+    if (rows[-1] + 1) * len(table.headings) > _MOST_ROWS:
+        raise InputError(f"{table.name} spans more than {_MOST_ROWS:,} cells; give fewer or shorter transects.")
+    transects = {}
+    for heading in table.headings:
+        labels = np.full(rows[-1] + 1, None, object)
+        labels[rows] = [_label(text) for text in table.texts(heading)]
+        transects[heading] = labels.tolist()
+    return transects
+
+
+def _label(text: str) -> Label | None:
+    code = re.fullmatch(r"(0|-?[1-9][0-9]{0,17})([.,]0*)?", text)
+    return int(code[1]) if code else text or None
