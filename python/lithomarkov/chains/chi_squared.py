@@ -75,7 +75,8 @@ def judged(
     statistic = np.inf if impossible.any() else max(float(measure(observed.ravel(), expected.ravel())), 0)
     pvalue = float(special.chdtrc(dof, statistic)) if dof > 0 else float(not impossible.any())
     possible = expected[expected > 0]
-    few = f"{np.count_nonzero(possible < 5)} of {possible.size} expected counts are under 5 in the test that {hypothesis}"
+    sparse = np.count_nonzero(possible < 5)
+    few = f"{sparse} of {possible.size} expected counts are under 5 in the test that {hypothesis}"
     draws = min(_DRAWS, _MOST_NUMBERS_DRAWN // int(max(observed.size, observed.sum())))
     notes = []
     if impossible.any():
