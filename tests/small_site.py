@@ -1,4 +1,6 @@
-"""A small synthetic site of three facies: a chain, an image, and wells cut from the image."""
+"""A small synthetic site of three facies: a chain, an image, wells cut from it, and a model of each kind."""
+
+import functools
 
 import numpy as np
 import pandas as pd
@@ -6,6 +8,7 @@ from scipy import ndimage
 
 import lithomarkov as lm
 from lithomarkov.result import make_result
+from public_names import exported
 
 FACIES = ["clay", "gravel", "sand"]
 CHAIN = lm.ContinuousChain([[-0.3, 0.1, 0.2], [0.3, -0.4, 0.1], [0.1, 0.3, -0.4]], facies=FACIES)
@@ -22,3 +25,21 @@ _rows = [
 ]
 LOGS = pd.DataFrame(_rows, columns=["well", "x", "y", "top", "base", "facies"])
 WELLS = lm.Wells(LOGS)
+
+AXES = {"x": CHAIN.at(0.5), "y": CHAIN.at(0.5), "z": CHAIN.at(1)}
+# A new model joins all the checks of tests/contract by a line here.
+MAKERS = {
+    "MarkovField": lambda: lm.MarkovField(x=CHAIN, y=CHAIN, z=CHAIN),
+    "MarkovField.fit": lambda: lm.MarkovField.fit(WELLS),
+    "CoupledChain": lambda: lm.CoupledChain(**AXES),
+    "MarkovAnnealing": lambda: lm.MarkovAnnealing(**AXES),
+    "MarkovMesh.fit": lambda: lm.MarkovMesh.fit(IMAGE),
+    "PatternAnnealing.fit": lambda: lm.PatternAnnealing.fit(IMAGE),
+    "Zones.fit": lambda: lm.Zones.fit(WELLS, [3.0]),
+}
+MAKERS = {name: make for name, make in MAKERS.items() if name.partition(".")[0] in exported(lm.models)}
+
+
+@functools.cache
+def made(name):
+    return MAKERS[name]()

@@ -1,5 +1,6 @@
 import multiprocessing
 import threading
+import time
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
@@ -10,7 +11,7 @@ import xarray as xr
 import lithomarkov as lm
 from lithomarkov import _resources
 from lithomarkov.models import runner
-from lithomarkov.models.sampler import Realization
+from lithomarkov.models.sampler import Realization, check_stop
 from toy_model import Toy
 
 GRID = lm.Grid(nx=6, ny=5, nz=4)
@@ -185,3 +186,22 @@ def test_calls_from_many_threads_and_after_fork():
         np.testing.assert_array_equal(list(pool.map(cells_of, range(8))), expected)
     with multiprocessing.get_context("fork").Pool(2) as pool:
         np.testing.assert_array_equal(pool.map_async(cells_of, range(8)).get(60), expected)
+
+
+def test_python_work_in_a_draw_can_be_stopped():
+    class Endless(Toy):
+        def _sampler(self, grid, hard, threads):
+            return self
+
+        def draw(self, seed, threads):
+            if together.wait():
+                raise KeyboardInterrupt
+            for _ in range(2000):
+                check_stop()
+                time.sleep(0.01)
+            finished.append(seed)
+
+    together, finished = threading.Barrier(2), []
+    with pytest.raises(KeyboardInterrupt):
+        Endless().simulate(lm.Grid(nx=2), n=2, threads=2)
+    assert not finished

@@ -3,13 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from .._checks import Floats
 from .._files import PathLike
+from ..errors import listed
 from ..grid import Grid
 from ..labels import Cells, Label
 from ..wells import Wells
@@ -23,6 +24,9 @@ if TYPE_CHECKING:
 
 class Model(ABC):
     """An immutable simulator. A method supplies its sampler and its stored form; the runner does the rest."""
+
+    # The least memory that drawing takes, by which the runner refuses a grid and limits the draws at once.
+    _bytes_a_cell: ClassVar[int] = 3
 
     def __init__(self, facies: list[Label], notes: list[str]) -> None:
         self._facies = tuple(facies)
@@ -67,6 +71,9 @@ class Model(ABC):
         from .storage import save
 
         save(self, path)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__} of the facies {listed(self._facies)}"
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Other processes get the stored form, so a model may hold engine objects.

@@ -27,7 +27,7 @@ from .running.threads import Cancel, in_threads
 
 MAX_REALIZATIONS = 10_000_000
 _MOST_THREADS = 256
-_WORKING_BYTES = 8  # For each cell of a realization that is being drawn.
+_WORKING_BYTES = 8  # Kept free for each cell of a realization that is being drawn, unless its model needs more.
 _LARGE = 2**20  # Cells from which the memory limits how many realizations are drawn at once.
 
 
@@ -55,7 +55,7 @@ def simulate(
     if executor is not None:
         check_executor(executor)
     seed = chosen_seed(rng, out)
-    _check_memory(grid, n, out)
+    _check_memory(model, grid, n, out)
     try:
         hard = hard_data(data, grid, model.facies)
         warn(hard.notes)
@@ -98,12 +98,14 @@ def chosen_seed(rng: Seed, out: PathLike | None) -> int:
     return int(earlier["seed"]) if rng is None and earlier.get("seed", "").isdecimal() else run_seed(rng)
 
 
-def _check_memory(grid: Grid, n: int, out: PathLike | None) -> None:
-    """Refuse what no model could do: each needs at least the hard data, and the realizations that are kept."""
-    require_memory(2 * grid.size, f"One realization of {grid.size:,} cells", "Use larger cells or a smaller area.")
+def _check_memory(model: Model, grid: Grid, n: int, out: PathLike | None) -> None:
+    drawing = model._bytes_a_cell * grid.size
+    require_memory(drawing, f"One realization of {grid.size:,} cells", "Use larger cells or a smaller area.")
     if out is None:
         what = f"{n:,} realizations of {grid.size:,} cells"
-        require_memory((n + 1) * grid.size, what, 'Stream them to disk with out="ensemble.nc", or draw fewer.')
+        require_memory(
+            drawing + (n - 1) * grid.size, what, 'Stream them to disk with out="ensemble.nc", or draw fewer.'
+        )
 
 
 def _fill(
@@ -117,7 +119,8 @@ def _fill(
             return
         sampler, cancel, size = job.sampler(threads), Cancel(), job.grid.size
         kept = n * size if isinstance(ensemble, InMemory) else 0
-        at_once = threads if size < _LARGE else max((memory() - kept) // (_WORKING_BYTES * size), 1)
+        working = max(_WORKING_BYTES, job.model._bytes_a_cell) * size
+        at_once = threads if size < _LARGE else max((memory() - kept) // working, 1)
 
         def draw(index: int, threads: int) -> None:
             ensemble.add(index, job.draw(sampler, index, threads), cancel)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..labels import Cells
+from .running.threads import check_stop as check_stop
 
 Diagnostic = float | NDArray[np.float64]
 
@@ -34,6 +35,7 @@ class Sampler(Protocol):
     def draw(self, seed: int, threads: int) -> Realization:
         """The realization of a 64-bit seed, whatever `threads` is. Called from several threads at once.
 
-        It holds the hard data. Inactive cells may hold anything: the runner blanks them.
+        It holds the hard data. Inactive cells may hold anything: the runner blanks them. Long work in Python
+        calls `check_stop` now and then.
         """
         ...

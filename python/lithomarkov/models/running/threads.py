@@ -8,14 +8,19 @@ from ... import _engine
 
 POLL = 0.1  # Seconds. A signal that reaches another thread does not wake this one.
 
+_watching = threading.local()
+
 
 class Cancel:
     """Stops the engine calls of the threads that watch it, and tells their Python code to give up."""
 
     def __init__(self) -> None:
         self._stop = _engine.Stop()
-        self.watch = self._stop.watch
         self.requested = False
+
+    def watch(self) -> None:
+        self._stop.watch()
+        _watching.cancel = self
 
     def request(self) -> None:
         self.requested = True
@@ -24,6 +29,12 @@ class Cancel:
     def check(self) -> None:
         if self.requested:
             raise InterruptedError("stopped on request")
+
+
+def check_stop() -> None:
+    """For long work in Python within a draw, which no signal reaches: give up if the run was stopped."""
+    if cancel := getattr(_watching, "cancel", None):
+        cancel.check()
 
 
 def in_threads(
