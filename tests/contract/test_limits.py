@@ -47,6 +47,7 @@ def wide_wells():
     return lm.Wells(pd.concat([LOGS, LOGS.assign(well=LOGS.well + "b", x=LOGS.x + 1e5, y=LOGS.y + 1e5)]))
 
 
+VAST_SURFACE = b"ncols 40000000\nnrows 25000000\nxllcorner 0\nyllcorner 0\ncellsize 1\n1"
 CASES = {
     "cells": (lambda: lm.Grid(nx=10**5, ny=10**5, nz=10**5), "limit"),
     "cells around wells": (lambda: lm.Grid.around(wide_wells(), dx=0.01, dy=0.01), "limit"),
@@ -57,14 +58,11 @@ CASES = {
     "ensemble": (lambda: made("MarkovField").simulate(lm.Grid(nx=10**6), n=10**5), "would take"),
     "text header": (lambda: lm.read_image(written("a.sgems", b"100000 100000 100000\n1\nv\n0\n1\n")), "at most"),
     "array header": (lambda: lm.read_image(claiming_array()), "at most"),
-    "surface header": (
-        lambda: lm.read_surface(written("a.asc", b"ncols 40000000\nnrows 25000000\nxllcorner 0\nyllcorner 0\ncellsize 1\n1")),
-        "limit|needs|claims",
-    ),
+    "surface header": (lambda: lm.read_surface(written("a.asc", VAST_SURFACE)), "limit|needs|claims"),
     "workbook": (lambda: lm.read_wells(swelling_workbook()), "limit"),
     "gzip": (lambda: lm.read_wells(written("a.csv.gz", b"\x1f\x8b\x08" + bytes(7) + deflated_gigabytes())), "limit"),
     "nested model": (lambda: lm.load(written("a.json", b"[" * 10**6 + b"]" * 10**6)), "nested"),
-}  # fmt: skip
+}
 
 
 def assert_refused(attempt, words):
