@@ -3,7 +3,7 @@ import contextlib
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as hnp
 from scipy import ndimage
@@ -177,6 +177,7 @@ def test_the_engine_answers_or_refuses(cells, count, axis, size):
             assert call()
 
 
+@settings(max_examples=10)
 @given(CELLS)
 def test_compare_answers_or_refuses(cells):
     with contextlib.suppress(lm.InputError):

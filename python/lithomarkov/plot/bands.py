@@ -26,6 +26,7 @@ _Item = tuple[Label, str, Mapping[str, Any]]  # A name, a colour, and the coordi
 _Handles = list[tuple[object, Artist]]
 
 _MOST_DOTS = 30
+_NO_FACIES = "#98a2ab"
 _LOGARITHMIC = 100  # Values that span more than this ratio get a logarithmic scale.
 _ABSCISSAE = {"lag": ("distance", "Lag"), "length": ("run_length", "Run length"), "z": ("z", "Elevation")}
 _LINES: tuple[LineStyleType, ...] = ("-", "--", ":", "-.")
@@ -78,7 +79,7 @@ def measure(
     items: list[_Item] = [
         (label, colour, {"category": label, "to": label if to is None else to, **on_axis})
         for label, colour in palette.items()
-    ] or [(along, PALETTE[0], {"axis": along}) for along in axes or [""]]
+    ] or [(along, _NO_FACIES, {"axis": along}) for along in axes or [""]]
     ax = axes_or_new(ax, (6, 3.8))
     title = plain(first.attrs.get("long_name", first.name)) + ("" if to is None else f" to {plain(to)}")
     along = f" along {axes[0]}" if len(axes) == 1 else ""

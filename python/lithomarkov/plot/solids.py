@@ -141,8 +141,8 @@ def _draw(
     if len(corners):
         space.add_collection3d(Poly3DCollection(corners, facecolors=rgb, antialiased=False, lw=0, rasterized=True))
     space.set(xlim=limits[0], ylim=limits[1], zlim=limits[2], xlabel="x", ylabel="y")
-    space.set_zlabel("Elevation" if exaggeration == 1 else f"Elevation (exaggerated {exaggeration:g} times)")
-    space.set_box_aspect((width, depth, height * exaggeration), zoom=0.92)
+    space.set_zlabel("Elevation" if exaggeration == 1 else f"Elevation (\N{MULTIPLICATION SIGN}{exaggeration:g})")
+    space.set_box_aspect((width, depth, height * exaggeration), zoom=0.86)
     space.ticklabel_format(useOffset=False, style="plain")
     space.locator_params(nbins=4)
     if legend:

@@ -23,6 +23,7 @@ class Check:
     wanted: Floats
     found: Floats
     gaps: Floats  # Absolute for proportions, and relative for lengths; NaN where nothing is judged.
+    chance: Floats | None = None  # The gap that so few realizations may leave by chance: two standard errors.
 
     @property
     def worst(self) -> int | None:
@@ -48,7 +49,8 @@ def checks(study: Study) -> list[Check]:
         asked = asked[codes_of(study.ensemble.facies, study.model.facies, "The result does not match the model")]
         if not np.allclose(asked, wanted, atol=0.005):
             wanted, shares_source = asked, "model"
-    listed = [Check(None, shares_source, wanted, found, found - wanted)]
+    chance = 2 * study.shares.std(axis=0, ddof=1) / study.count**0.5 if study.count > 1 else None
+    listed = [Check(None, shares_source, wanted, found, found - wanted, chance)]
     judged = np.fmax(found, wanted) >= MINOR
     for axis in study.ensemble.axes[::-1]:
         lengths, lengths_source = study.by_facies(study.target, "corrected_run", axis)[0], source

@@ -40,6 +40,8 @@ _STYLING = threading.Lock()  # matplotlib's settings belong to the whole process
 _WIDE, _NARROW = (4.6, 3.3), (3.5, 2.8)
 MOST_LOGS = 60
 
+_Frame = tuple[float, float, float, float]
+
 
 @contextmanager
 def styled() -> Iterator[None]:
@@ -48,10 +50,10 @@ def styled() -> Iterator[None]:
         yield
 
 
-def _drawn(size: tuple[float, float], draw: Callable[[Axes], object]) -> str:
-    """The address of a picture that holds its own data."""
-    figure, text = Figure(size, layout="constrained"), io.BytesIO()
-    draw(figure.add_subplot())
+def _drawn(size: tuple[float, float], draw: Callable[[Axes], object], frame: _Frame | None = None) -> str:
+    """The address of a picture that holds its own data. A set `frame` saves the slow laying out."""
+    figure, text = Figure(size, layout=None if frame else "constrained"), io.BytesIO()
+    draw(figure.add_axes(frame) if frame else figure.add_subplot())
     figure.savefig(text, format="svg", dpi=160, transparent=True, metadata=dict.fromkeys(["Date", "Creator", "Type"]))
     return "data:image/svg+xml;base64," + base64.b64encode(text.getvalue()).decode()
 
@@ -106,7 +108,7 @@ def _stack(ax: Axes, study: Study, levels: Floats, amounts: Floats) -> None:
     shares = np.nan_to_num(ratio(amounts, amounts.sum(axis=1, keepdims=True))) * 100
     ends = np.cumsum(shares, axis=1)
     for colour, end, share in zip(study.palette.values(), ends.T, shares.T, strict=True):
-        ax.stairs(end, levels, baseline=end - share, orientation="horizontal", fill=True, color=colour, lw=0)
+        ax.fill_betweenx(levels.repeat(2)[1:-1], (end - share).repeat(2), end.repeat(2), color=colour, lw=0)
     ax.set(xlim=(0, 100), ylim=levels[[0, -1]], xlabel="Share (%)", ylabel=_with_unit("Elevation", study))
 
 
@@ -148,7 +150,7 @@ def curves(study: Study, name: str, axis: str, title: str) -> str:
         ax.set_ylim(0, None if name == "variogram" else 1.03)
         ax.locator_params(nbins=5)
 
-    return _drawn(_NARROW, draw)
+    return _drawn(_NARROW, draw, (0.18, 0.16, 0.77, 0.81))
 
 
 def agreement_map(study: Study, agreement: Floats, logs: Logs | None) -> str:

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import re
+from functools import cache
 from importlib import resources
 from typing import Any
 
@@ -99,7 +100,8 @@ def _content(study: Study) -> dict[str, Any]:
     }
 
 
-def _render(content: dict[str, Any]) -> str:
+@cache
+def _templates() -> jinja2.Environment:
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
         autoescape=True,
@@ -109,10 +111,14 @@ def _render(content: dict[str, Any]) -> str:
     )
     templates.filters |= {name: getattr(wording, name) for name in ("number", "percent", "counted")}
     templates.globals |= {"np": np, "figures": figures, "spread": spread, "ratio": ratio}
+    return templates
+
+
+def _render(content: dict[str, Any]) -> str:
     folder = resources.files(__package__) / "templates"
     script = "".join((folder / name).read_text("utf-8") for name in ("panel.js", "viewer.js"))
     # The page's policy lets this one script run, and nothing be fetched.
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     with figures.styled():
-        text = templates.get_template("page.html").render(content, script=script, digest=digest, version=__version__)
+        text = _templates().get_template("page.html").render(content, script=script, digest=digest, version=__version__)
     return _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text)

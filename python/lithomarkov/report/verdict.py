@@ -16,6 +16,7 @@ from .wording import counted, joined, percent
 Answer = Literal["Yes", "Partly", "No", "Not tested"]
 
 _ANSWERS: tuple[Answer, ...] = ("Yes", "Partly", "No")
+_SUBJECTS: dict[str, list[str | None]] = {"proportions": [None], "thicknesses": ["z"], "lateral lengths": ["x", "y"]}
 
 
 @dataclass(frozen=True)
@@ -68,12 +69,15 @@ def _length_kept(study: Study, wells: Wells) -> float:
 def reproduced(study: Study, checks: Sequence[Check]) -> Finding:
     what = "model" if study.image is None else "training image"
     question = f"Was the {what} reproduced?"
-    sentences, grades = [], []
-    for group in ([checks[0]], [c for c in checks if c.axis == "z"], [c for c in checks if c.axis in ("x", "y")]):
+    sentences, grades, untested = [], [], []
+    for subject, axes in _SUBJECTS.items():
+        group = [check for check in checks if check.axis in axes]
         if judged := [(abs(check.gaps[check.worst]), check.worst, check) for check in group if check.worst is not None]:
             _, code, check = max(judged, key=lambda entry: entry[0])
             grades.append(check.grade(code))
             sentences.append(_gap_in_words(check, code, str(study.ensemble.facies[code]), grades[-1] == 0))
+        elif group:
+            untested.append(subject)
     if "converged" in study.ensemble.result and (failed := int((study.ensemble.result["converged"] == 0).sum())):
         grades.append(1)
         sentences.append(f"The search stopped short of its goal in {counted(failed, 'realization')}.")
@@ -81,6 +85,8 @@ def reproduced(study: Study, checks: Sequence[Check]) -> Finding:
         return Finding(question, "Not tested", " ".join(["No model or training image was given.", *sentences]))
     if not grades:
         return Finding(question, "Not tested", "This model states no proportions or lengths; give its training image.")
+    if untested:
+        sentences.append(f"There is no target on this grid for the {joined(untested)}.")
     clause = (f"reproduce the {what}", f"reproduce the {what} only in part", f"do not reproduce the {what}")
     return Finding(question, _ANSWERS[max(grades)], " ".join(sentences), clause[max(grades)])
 
@@ -91,7 +97,9 @@ def _gap_in_words(check: Check, code: int, facies: str, is_small: bool) -> str:
         if is_small:
             return f"Proportions are within {max(np.ceil(1000 * abs(gap)), 1) / 10:g} percentage points of the target."
         found, wanted = percent(check.found[code]), percent(check.wanted[code])
-        return f"“{facies}” makes up {found} of the realizations, and {wanted} of the {check.source}."
+        by_chance = check.chance is not None and abs(gap) < check.chance[code]
+        doubt = ", which may be chance in so few realizations" if by_chance else ""
+        return f"“{facies}” makes up {found} of the realizations and {wanted} of the {check.source}{doubt}."
     if is_small:
         subject = "Bed thicknesses" if check.axis == "z" else "Lateral lengths"
         return f"{subject} are within {max(np.ceil(100 * abs(gap)), 1):g}% of those in the {check.source}."
