@@ -15,7 +15,7 @@ from lithomarkov.measures.ensemble import Ensemble
 from lithomarkov.report import figures, verdict, viewer, wording
 from lithomarkov.report.fidelity import checks
 from lithomarkov.report.study import Study
-from lithomarkov.result import grid_of, make_result
+from lithomarkov.result import as_result, grid_of, make_result
 from lithomarkov.store.lazy import StoredCodes
 
 
@@ -98,6 +98,15 @@ def test_shuffled_cells_do_not_pass_for_their_image(site):
     found = reproduced(shuffled, image=image)
     assert (found.answer, "shorter along" in found.detail) == ("No", True)
     assert reproduced(shuffled).answer == "Not tested"
+
+
+def test_broken_channels_are_noticed():
+    y, x = np.indices((48, 96))
+    channels = (y + x // 4) % 8 < 3
+    broken = channels & (x != 48)
+    found = reproduced(broken, image=as_result(channels))
+    assert found.answer == "Partly"
+    assert "Lateral lengths are within" in found.detail and "of cases, and in the image in 0%" in found.detail
 
 
 def test_the_viewer_keeps_to_its_budget(monkeypatch):

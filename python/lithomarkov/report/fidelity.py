@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import xarray as xr
 
 from .._checks import Floats
 from ..labels import codes_of
@@ -11,6 +12,7 @@ from .study import Study, spread
 # The largest gaps that still earn "Yes", and "Partly".
 SHARE_LIMITS = (0.03, 0.08)
 LENGTH_LIMITS = (0.15, 0.4)
+LINK_LIMIT = 0.3  # Beyond it the answer is "Partly" and no worse, as the size of the grid moves connectivity too.
 MINOR = 0.05  # A facies with a smaller share has too few bodies for its lengths to be judged.
 
 
@@ -59,3 +61,33 @@ def checks(study: Study) -> list[Check]:
         realized = spread(study.by_facies(study.measured, "corrected_run", axis))[1]
         listed.append(Check(axis, lengths_source, lengths, realized, np.where(judged, realized / lengths - 1, np.nan)))
     return listed
+
+
+@dataclass(frozen=True)
+class Link:
+    """The chance that two cells of a facies, a distance apart along an axis, lie in one body."""
+
+    code: int
+    axis: str
+    distance: float
+    found: float
+    wanted: float
+
+
+def worst_link(study: Study) -> Link | None:
+    """Where the connectivity is farthest from the training image's. Lengths alone do not show a broken channel."""
+    if "connectivity" not in study.target:
+        return None
+    found, wanted = xr.align(
+        study.measured["connectivity"], study.target["connectivity"], exclude=["realization", "category"]
+    )
+    links = []
+    for place, axis in enumerate(found["axis"].values):
+        for step, distance in enumerate(found["distance"].values[place]):
+            if np.isclose(distance, wanted["distance"].values[place, step]):
+                own, theirs = (spread(study.in_order(one[:, place, step]))[1] for one in (found, wanted))
+                judged = (study.shares.mean(axis=0) >= MINOR) & np.isfinite(own - theirs)
+                links += [
+                    Link(int(code), str(axis), distance, own[code], theirs[code]) for code in np.flatnonzero(judged)
+                ]
+    return max(links, key=lambda link: abs(link.found - link.wanted), default=None)

@@ -103,9 +103,12 @@ class Study:
         """A measure as (realization, facies) in the ensemble's order of facies, with NaN for what it lacks."""
         if name not in measures or (axis is not None and axis not in measures["axis"]):
             return np.full((1, self.ensemble.count), np.nan)
-        values = measures[name] if axis is None else measures[name].sel(axis=axis)
-        values = values.assign_coords(category=[str(label) for label in values["category"].values])
-        return values.reindex(category=[str(label) for label in self.ensemble.facies]).values.astype(np.float64)
+        return self.in_order(measures[name] if axis is None else measures[name].sel(axis=axis))
+
+    def in_order(self, values: xr.DataArray) -> Floats:
+        found = dict(zip(map(str, values["category"].values), values.values.T, strict=True))
+        absent = np.full(len(values), np.nan)
+        return np.array([found.get(str(label), absent) for label in self.ensemble.facies], np.float64).T
 
     @cached_property
     def _compared(self) -> tuple[xr.Dataset, xr.Dataset]:

@@ -9,9 +9,9 @@ import numpy as np
 from ..hard_data import _pieces
 from ..labels import MISSING, codes_of
 from ..wells import Wells
-from .fidelity import Check
+from .fidelity import LINK_LIMIT, Check, worst_link
 from .study import Study
-from .wording import counted, joined, percent
+from .wording import counted, joined, number, percent
 
 Answer = Literal["Yes", "Partly", "No", "Not tested"]
 
@@ -78,6 +78,12 @@ def reproduced(study: Study, checks: Sequence[Check]) -> Finding:
             sentences.append(_gap_in_words(check, code, str(study.ensemble.facies[code]), grades[-1] == 0))
         elif group:
             untested.append(subject)
+    if (link := worst_link(study)) and abs(link.found - link.wanted) > LINK_LIMIT:
+        grades.append(1)
+        sentences.append(
+            f"Cells of “{study.ensemble.facies[link.code]}” that are {number(link.distance)} apart along {link.axis} "
+            f"are joined in {percent(link.found)} of cases, and in the image in {percent(link.wanted)}."
+        )
     if "converged" in study.ensemble.result and (failed := int((study.ensemble.result["converged"] == 0).sum())):
         grades.append(1)
         sentences.append(f"The search stopped short of its goal in {counted(failed, 'realization')}.")
