@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ._checks import finite, floats, frozen
+from ._wells_display import as_html, as_text
 from .errors import InputError, listed
 from .labels import Label, as_label, check_labels, codes_of
 
@@ -122,20 +123,10 @@ class Wells:
         )
 
     def __repr__(self) -> str:
-        table = self._table
-        thickness = np.bincount(self._codes, table.top - table.base)
-        shares = sorted(zip(thickness / thickness.sum(), map(str, self._facies), strict=True), reverse=True)
-        lines = [
-            f"Wells: {len(self)} with {len(table):,} intervals, {thickness.sum():,.6g} logged in all",
-            f"  x {table.x.min():.8g} to {table.x.max():.8g}, y {table.y.min():.8g} to {table.y.max():.8g}, "
-            f"z {table.base.min():.6g} to {table.top.max():.6g}",
-            *(f"  {share:6.1%}  {label}" for share, label in shares[:16]),
-        ]
-        if len(shares) > 16:
-            lines.append(f"  and {len(shares) - 16} more facies")
-        if self._notes:
-            lines.append(f"  {len(self._notes)} repairs in .notes")
-        return "\n".join(lines)
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        return as_html(self)
 
 
 def _checked(intervals: pd.DataFrame) -> pd.DataFrame:

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -36,3 +38,14 @@ def marked():
 @pytest.fixture(autouse=True)
 def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def read():
+    """`read_wells` of some text, saved as a file."""
+
+    def read_text(text, name="logs.csv", **options):
+        Path(name).write_bytes(text if isinstance(text, bytes) else text.encode())
+        return lm.read_wells(name, **options)
+
+    return read_text

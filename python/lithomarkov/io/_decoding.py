@@ -73,6 +73,8 @@ def _code_page(content: bytes) -> str:
         text = sample.decode(encoding, "replace")
         inside_words = re.findall(r"(?<=[a-z])[^\x00-\x7f]|[^\x00-\x7f](?=[a-z]{2})", text)
         usual = "\u00a0\u00b0\u00b2\u2013\u2019\u201c\u201d"
-        return 100 * text.count("\ufffd") + sum(not (sign.isalpha() or sign in usual) for sign in inside_words)
+        odd = sum(not (sign.isalpha() or sign in usual) for sign in inside_words)
+        return 100 * text.count("\ufffd") + odd + len(re.findall("[A-Za-z][\u201a-\u201e][a-z]", text))
 
-    return min(_LATIN, key=oddities)
+    is_old_mac = b"\r" in content and b"\n" not in content
+    return min(_LATIN[::-1] if is_old_mac else _LATIN, key=oddities)

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from ..errors import InputError
+from ._packed import check_table_memory
 from .table import Table, unique_headings
 
 _GROUPS = ("GEOL", "LOCA", "HOLE", "HORN")  # Strata; holes in AGS4 and in AGS3; orientations.
@@ -33,6 +34,7 @@ def is_ags(text: str) -> bool:
 
 def parse_ags(text: str, name: str) -> list[Table]:
     """The groups that describe holes and their strata, each as a table named for it."""
+    check_table_memory(text.count("\n") + text.count('"') // 2, name)
     found = _AGS4_GROUP.search(text[:20_000])
     groups = _ags4_groups(text, found[1]) if found else _ags3_groups(text)
     tables = [_table(group, name, title) for title, group in groups if title in _GROUPS and group.rows]

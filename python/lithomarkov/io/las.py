@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError
+from ._packed import check_table_memory
 from .table import Table, tidy, unique_headings
 
 # Header items that become columns, best first. Depths count from the kelly bushing or drill floor, if there is one.
@@ -32,6 +33,7 @@ def parse_las(text: str, name: str) -> Table:
     """The curves, and as further columns the well's name and what the header says of its position."""
     import lasio
 
+    check_table_memory(text.count("\n") + len(text) // 10, name)  # A value and its spaces take about 10 characters.
     try:
         with _quiet():
             # Never a string, which lasio would take for a path or a URL. Only the file's own NULL means no value.

@@ -4,7 +4,7 @@ import io
 
 from ..errors import InputError
 from ._extras import require
-from ._packed import check_table_cells, check_unpacked
+from ._packed import check_table_memory, check_unpacked
 from .table import Table, make_table
 
 
@@ -14,7 +14,7 @@ def parse_parquet(content: bytes, name: str) -> Table:
         about = parquet.read_metadata(io.BytesIO(content))
         groups = [about.row_group(index) for index in range(about.num_row_groups)]
         check_unpacked(sum(group.total_byte_size for group in groups), name)
-        check_table_cells(sum(group.num_rows for group in groups) * about.num_columns, name)
+        check_table_memory(sum(group.num_rows for group in groups) * about.num_columns, name)
         # As dictionaries, long texts that repeat are held once.
         file = parquet.ParquetFile(io.BytesIO(content), read_dictionary=about.schema.names)
         frame = file.read(use_threads=False).to_pandas(ignore_metadata=True)

@@ -153,6 +153,8 @@ def _spelt(cell: Any) -> str:
 def tidy(cell: object) -> str:
     """A cell as text, without stray spaces or invisible characters. Line breaks inside it stay."""
     text = _spelt(cell)
+    if text.isascii() and text.isprintable() and "  " not in text:
+        return text.strip()
     if not text.isascii():
         text = re.sub("[\u200b-\u200f\u2060\ufeff\u00ad]", "", unicodedata.normalize("NFC", text))
     return re.sub(r"[^\S\n]+", " ", text).strip()

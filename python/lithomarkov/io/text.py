@@ -13,7 +13,7 @@ from .._checks import one_of
 from .._files import PathLike
 from ..errors import InputError, listed, warn
 from ._decoding import decode
-from ._packed import check_table_cells, read_bytes
+from ._packed import check_table_memory, read_bytes
 from .ags import is_ags, parse_ags
 from .las import is_las, parse_las
 from .parquet import parse_parquet
@@ -163,11 +163,11 @@ def _body(text: str, name: str, skipped: int, width: int, delimiter: str) -> pd.
     rest = "".join(text.split("\n", skipped)[skipped:])
     if "\n#" in rest or rest.startswith("#"):
         rest = re.sub(r"(?m)^#( .*|[^,;\t|\n]*)$", "", rest)
-    if (cells := rest.count("\n") * width) > len(rest):  # Short rows are padded, so a small file can make a vast table.
-        check_table_cells(cells, name)
     # Trailing delimiters make rows longer than the header; those cells must be empty.
     longest = max(line.count(delimiter) + 1 for line in rest[:_SAMPLE].split("\n"))
     spare = 0 if delimiter == _SPACES else min(max(longest - width, 1), 20)
+    # Short rows are padded, so a small file can make a vast table.
+    check_table_memory((rest.count("\n") + 1) * (width + spare), name)
     try:
         # A first line of full width keeps the parser from taking a longer row's first cells for an index.
         body = pd.read_csv(

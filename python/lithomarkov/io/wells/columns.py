@@ -71,7 +71,8 @@ def _plausible(table: Table, role: str, found: list[str], notes: Notes) -> list[
     found = [name for name in found if table.is_numeric(name) and np.nan_to_num(table.numbers(name)).any()] or found[:1]
     if role in ("x", "y"):
         projected = [name for name in found if not says_degrees(name) and (abs(table.numbers(name)) > 360).any()]
-        if projected and (unclear := [name for name in found if name not in projected and not says_degrees(name)]):
+        rivals = [name for name in found if projected and rank(name, role) == rank(projected[0], role)]
+        if unclear := [name for name in rivals if name not in projected]:
             notes.add(
                 f"{table.name}: {role} was read from {projected[0]!r}, as {listed(unclear)} may be in degrees. "
                 f"Set `{role}` to choose."

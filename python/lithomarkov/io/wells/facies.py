@@ -26,7 +26,9 @@ def indicator_columns(table: Table, options: Options) -> list[str]:
         return [heading for name in options.indicators if (heading := table.find(name))]
     found = {}
     for heading in table.headings:
-        if table.is_numeric(heading) and all(rank(heading, role) is None for role in (*VERTICAL, "x", "y", "well")):
+        if (table.is_numeric(heading) or _is_boolean(table, heading)) and all(
+            rank(heading, role) is None for role in (*VERTICAL, "x", "y", "well")
+        ):
             try:
                 values = _shares(table, heading)
             except InputError:
@@ -36,7 +38,14 @@ def indicator_columns(table: Table, options: Options) -> list[str]:
     return list(found) if len(found) > 1 and np.max(sum(found.values())) < 1.02 else []
 
 
+def _is_boolean(table: Table, heading: str) -> bool:
+    return {tidy(cell).lower() for cell in table.frame[heading].iloc[:200]} <= {"true", "false"}
+
+
 def _shares(table: Table, heading: str) -> NDArray[np.float64]:
+    if _is_boolean(table, heading):
+        codes, cells = table.distinct(heading)
+        return np.array([tidy(cell).lower() == "true" for cell in cells], np.float64)[codes]
     values = table.numbers(heading)
     return np.where(np.isnan(values) | np.isin(values, (*NULLS, -1)), 0, values)
 

@@ -11,6 +11,8 @@ from ...errors import InputError, listed
 from ..table import Table, tidy
 from .notes import Notes
 
+_FLOAT = re.compile(r"\d{1,15}[.,]0*|\d\.\d+[eE]\+?0*\d", re.ASCII)
+
 
 def key_of(name: str) -> str:
     """What the spellings of one id share: letter case, spaces and the `.0` of a float do not count, but zeros do."""
@@ -18,7 +20,7 @@ def key_of(name: str) -> str:
 
 
 def _without_point(name: str) -> str:
-    if re.fullmatch(r"\d{1,15}[.,]0*|\d\.\d+[eE]\+?0*\d", name, re.ASCII):
+    if _FLOAT.fullmatch(name):
         number = float(name.replace(",", "."))
         return str(int(number)) if number.is_integer() else name
     return name
@@ -49,7 +51,9 @@ def near_misses(ids: Iterable[str], others: Iterable[str]) -> str:
 def name_wells(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """Give `well` one name for each hole. Logs under one id that cover the same depths at two places are two holes."""
     spelling, written = pd.factorize(rows.well)
-    key = pd.factorize(np.array([key_of(name) for name in written], object))[0][spelling]
+    tidied = np.array([_without_point(tidy(name)) for name in written], object)
+    keys = np.array([key_of(name) for name in tidied], object)
+    key = pd.factorize(keys)[0][spelling]
     start = next(role for role in ("top", "base", "depth", "z", "thickness") if role in rows)
     place = rows.groupby(["x", "y"], sort=False, dropna=False).ngroup().to_numpy()
     parts = pd.DataFrame({"key": key, "place": place, "at": rows[start].to_numpy(), "spelling": spelling})
@@ -59,17 +63,17 @@ def name_wells(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     counts = parts.groupby([codes, spelling], sort=False).size().sort_values(ascending=False, kind="stable")
     _, commonest = np.unique(counts.index.get_level_values(0), return_index=True)
     usual = counts.index.get_level_values(1)[commonest]
-    ids = [_without_point(tidy(written[index])) for index in usual]
+    ids = tidied[usual].tolist()
     names = _told_apart(ids)
     well = pd.Categorical.from_codes(codes, pd.Index(names))
-    variants = pd.Series([_without_point(tidy(written[index])) for _, index in counts.index])
+    variants = pd.Series(tidied[counts.index.get_level_values(1)])
     respelt = variants.groupby(counts.index.get_level_values(0).to_numpy()).nunique() > 1
     notes.by_well("Ids that differ only in letter case or spaces were merged", pd.Series(names)[respelt])
     notes.with_items(
         "An id stands for holes at different places, which were kept apart as {}.",
         [name for name, old in zip(names, ids, strict=True) if name != old],
     )
-    return rows.assign(well=well, key=np.array([key_of(name) for name in ids], object)[codes])
+    return rows.assign(well=well, key=keys[usual][codes])
 
 
 def _reused(parts: pd.DataFrame) -> NDArray[np.intp]:

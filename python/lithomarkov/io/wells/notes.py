@@ -24,7 +24,7 @@ class Notes:
         if wells.empty:
             return
         counts = wells.astype(object).value_counts(sort=False)
-        each = [f"{name!r} ({count:,})" if count > 1 else repr(name) for name, count in counts.items()]
+        each = [f"{name!r} ({count:,})" if count > 1 < len(counts) else repr(name) for name, count in counts.items()]
         start = f"{what}: {len(wells):,} in " if len(wells) > len(counts) else f"{what}: "
         start += "well " if len(counts) == 1 else f"{len(counts):,} wells, "
         end = f". {remedy}" if remedy else "."

@@ -62,7 +62,11 @@ def placed(rows: pd.DataFrame, levels: pd.DataFrame, stations: pd.DataFrame | No
             notes.by_well(
                 "Holes without a survey count as vertical", free.well[~free.key.isin(stations.key)].drop_duplicates()
             )
-        inclined = rows.key.isin(stations.key[stations.inclination > 0]) & ~tied & ~lost
+        inclined = rows.key.isin(stations.key[stations.inclination > 0])
+        notes.by_well(
+            "Surveys were not used where the logs give elevations", rows.well[inclined & tied].drop_duplicates()
+        )
+        inclined &= ~tied & ~lost
         rows = pd.concat([rows[~inclined & ~lost], *_along_surveys(rows[inclined], stations, notes)])
         rows = rows.iloc[np.argsort(rows.well.cat.codes, kind="stable")]
     else:

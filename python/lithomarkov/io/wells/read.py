@@ -18,7 +18,7 @@ from .repairs import repaired
 from .rows import fill_down_wells, gather, length_columns
 from .site import note_positions, note_wandering
 from .sources import Source, Tables, open_sources
-from .surveys import read_stations, survey_layout
+from .surveys import note_unused_angles, read_stations, survey_layout
 from .units import Lengths, check_not_degrees, projected
 from .vertical import to_intervals
 
@@ -112,10 +112,10 @@ def _read(sites: list[Tables], options: Options, notes: Notes) -> Wells:
 
     rows, is_depth = to_intervals(rows, headings, options, notes, sampled=layouts[0].table.sheet == "LAS")
     levels = levels_of(rows, headings.get("z") if is_depth else None, notes)
+    if len(rows) and not options.constants.keys() >= {"x", "y"}:
+        note_positions(rows, notes)
     rows, order = final_labels(repaired(rows, notes), options, notes)
     note_wandering(rows, notes)
-    if not options.constants.keys() >= {"x", "y"}:
-        note_positions(rows, notes)
     if is_depth:
         rows = placed(rows, levels, stations, notes)
     else:
@@ -146,6 +146,8 @@ def _gathered(
             for one in site.surveys or site.collars:
                 if found := survey_layout(one, logs, notes, of_collars=not site.surveys):
                     surveys[id(one)] = found
+            if not surveys:
+                note_unused_angles(table, notes)
     kinds = {tuple(role for role in VERTICAL[:-1] if role in logs.roles): logs.table.name for logs, _ in pairs}
     if len(kinds) > 1:
         raise InputError(

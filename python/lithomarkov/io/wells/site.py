@@ -27,7 +27,7 @@ def note_positions(rows: pd.DataFrame, notes: Notes) -> None:
         notes.by_well(
             f"Far from all others (up to {radii[-1]:,.0f} from the centre, where the rest lie within {radius:,.0f})",
             names[distance > radius],
-            "They were kept, and stretch any grid around them: correct their coordinates, or list them in `exclude`.",
+            "Such wells are kept, and stretch any grid: correct their coordinates, or list them in `exclude`.",
         )
 
 

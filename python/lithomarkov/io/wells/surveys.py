@@ -37,6 +37,16 @@ def survey_layout(table: Table, logs: Layout, notes: Notes, *, of_collars: bool)
     return layout
 
 
+def note_unused_angles(logs: Table, notes: Notes) -> None:
+    """Angles beside the logs may be those of the beds, so only the user can say that they are the holes'."""
+    azimuths, angles = recognised(logs, "azimuth"), recognised(logs, "dip") or recognised(logs, "inclination")
+    if azimuths and angles:
+        notes.add(
+            f"{logs.name}: {azimuths[0]!r} and {angles[0]!r} were not used. If they are the holes' directions, and "
+            "x and y those of the collars, give the table as `surveys` too."
+        )
+
+
 def read_stations(
     layout: Layout, ids: "pd.Series[str]", lengths: Lengths, options: Options, notes: Notes
 ) -> pd.DataFrame:
