@@ -59,7 +59,7 @@ def parse_header(text: str) -> Header:
         _set_geometry(header, given, spacing_first=True)
     elif found := _SIZES_IN_TITLE.search(title):
         header.sizes = [int(size) for size in found.groups()]
-    count, *rest = _leading_numbers(second) or [0]
+    count, *rest = _leading_numbers(second) or [0.0]
     if not (count.is_integer() and 1 <= count <= 10_000):
         raise lines.refuse(second, "the number of columns should be; give a GSLIB or SGeMS grid, a .npy or a PNG")
     if (header.sizes is None or len(rest) >= 9) and len(rest) >= 3 and _is_geometry(rest[:3]):

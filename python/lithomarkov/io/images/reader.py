@@ -1,9 +1,6 @@
 """`read_image`: from a file of any of the formats to a result with one realization."""
 
-import gzip
-import zlib
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -14,11 +11,11 @@ from ...errors import InputError, warn
 from ...grid import Grid
 from ...labels import MAX_FACIES, MISSING, Cells, Label
 from ...result import make_result
+from .._decoding import decode
+from .._packed import read_bytes
 from .binary import NPY_MAGIC, PNG_MAGIC, parse_npy, parse_png
 from .raster import Raster, Shape, checked_shape
 from .text import parse_text
-
-_MAX_BYTES = 512 * 2**20
 
 
 def read_image(path: PathLike, *, shape: Sequence[int] | None = None, column: str | None = None) -> xr.Dataset:
@@ -28,10 +25,9 @@ def read_image(path: PathLike, *, shape: Sequence[int] | None = None, column: st
     gzipped. Its content tells the format. `shape`, as (z, y, x) or (y, x), is needed only where the header has none,
     and `column` only where several columns could hold the facies.
     """
-    if not isinstance(path, str) and not hasattr(path, "__fspath__"):
-        raise InputError(f"path is a {type(path).__name__}; give the name of a file.")
+    content = read_bytes(path)
     try:
-        raster = _parse(_content(Path(path)), _given_shape(shape), column)
+        raster = _parse(content, _given_shape(shape), column)
         result = _as_result(raster)
     except InputError as cause:
         raise InputError(f"Cannot read {path}. {cause}") from None
@@ -47,39 +43,23 @@ def _given_shape(shape: Sequence[int] | None) -> Shape | None:
     return checked_shape([whole(size, "A size in shape") for size in shape])
 
 
-def _content(path: Path) -> bytes:
-    too_large = InputError(f"It holds more than {_MAX_BYTES >> 20} MB, too much for an image; cut out a part.")
-    try:
-        if not path.is_file():
-            raise InputError(f"It is {'not a plain file' if path.exists() else 'not there'}; check the path.")
-        if path.stat().st_size > _MAX_BYTES:
-            raise too_large
-        with path.open("rb") as file:
-            if file.peek(2)[:2] != b"\x1f\x8b":
-                return file.read()
-            with gzip.open(file) as packed:
-                packed.seek(_MAX_BYTES)  # Measures what it unpacks to, and keeps none of it.
-                if packed.read(1):
-                    raise too_large
-                packed.seek(0)
-                return packed.read()
-    except (gzip.BadGzipFile, EOFError, zlib.error) as cause:
-        raise InputError(f"It is a damaged gzip file ({cause}); pack it again.") from cause
-    except OSError as cause:
-        raise InputError(f"{cause.strerror}; check the path.") from cause
-
-
 def _parse(content: bytes, shape: Shape | None, column: str | None) -> Raster:
     if content.startswith(NPY_MAGIC):
         raster = parse_npy(content)
     elif content.startswith(PNG_MAGIC):
         raster = parse_png(content)
     else:
-        text = content.decode("utf-8-sig", "replace")
-        raster = parse_text(text.replace("\r\n", "\n").replace("\r", "\n"), shape, column)
+        raster = parse_text(_text(content), shape, column)
     if shape is not None and raster.values.shape != shape:
         raise InputError(f"It gives its own shape (z, y, x) as {raster.values.shape}, not {shape}; leave shape out.")
     return raster
+
+
+def _text(content: bytes) -> str:
+    try:
+        return decode(content, "It")[0]  # A guessed code page changes no number, so it needs no note.
+    except InputError:
+        raise InputError("It is not text, a .npy array or a PNG; save the image as one of those.") from None
 
 
 def _as_result(raster: Raster) -> xr.Dataset:

@@ -13,6 +13,7 @@ from .headers import Header, parse_header
 from .raster import Raster, Shape, checked_shape
 
 _NO_VALUE = (-99, -999, -997799, -9966699, -9999999)
+_FORTRAN_EXPONENT = re.compile(r"D(?=[+-]\d)")
 _CHUNK = re.compile(r".{1,1000000}\S{0,100}", re.DOTALL)  # Words are split a megabyte at a time, to bound the memory.
 
 
@@ -59,7 +60,8 @@ def _numbers(text: str, start: int, needed: int) -> Floats:
     """The numbers from `start` on. Reading stops soon after there are more than `needed`."""
     parts, count = [np.empty(0)], 0
     for chunk in _CHUNK.finditer(text, start):
-        words = chunk[0].replace(";", " ").replace(",", " ").replace("\x1a", " ").split()
+        plain = _FORTRAN_EXPONENT.sub("e", chunk[0])
+        words = plain.replace(";", " ").replace(",", " ").split()
         try:
             parts.append(np.fromiter(map(float, words), np.float64, len(words)))
         except ValueError:
