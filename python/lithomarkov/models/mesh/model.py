@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
 
 from ..._checks import Floats, frozen
 from ...errors import InputError, listed, warn
@@ -17,9 +16,9 @@ from ...wells import Wells
 from ..base import Model
 from .level import Level, spacings
 from .options import MOST_LEVELS, Options, check_switch
-from .pull import kernel_from_json, kernel_to_json, pull_kernel
+from .pull import kernel_from_json, kernel_to_json
 from .sampler import MeshSampler
-from .search import Search
+from .search import learn
 from .training import TrainingImage
 
 if TYPE_CHECKING:
@@ -56,7 +55,8 @@ class MarkovMesh(Model):
         sweep: str | None = None,
         reach: int | Sequence[int] | None = None,
         strip: int | None = None,
-        ridge: float = 1.0,
+        pattern: int | None = None,
+        ridge: float = 0.4,
         variance: float = 1.0,
         steer: bool = True,
         margins: bool = True,
@@ -67,12 +67,13 @@ class MarkovMesh(Model):
         levels: how many grids, each twice as fine along one axis as the one before. One is the paper's model.
         sweep: the first level's path, the fastest axis first, as in "+x-y". Pilots choose it and `levels`.
         reach, strip: how far its two-point terms reach (the paper's l), and the cells in a strip (its L - 1).
+        pattern: how many of the nearest cells form one more pattern. The paper has 0.
         ridge: the penalty on the squares of the coefficients.
         variance: keep the principal components of the features that hold this share of their sum of squares.
         steer: adjust the coefficients until realizations have the proportions.
         margins: simulate beyond the grid's edges. Without, realizations follow `log_likelihood` exactly.
         """
-        options = Options(levels, sweep, reach, strip, ridge, variance, steer)
+        options = Options(levels, sweep, reach, strip, pattern, ridge, variance, steer)
         check_switch(margins, "margins")
         training, labels, notes = _training_image(image)
         target = training.proportions
@@ -83,11 +84,9 @@ class MarkovMesh(Model):
             notes += rescaled
             if absent := [labels[code] for code in np.flatnonzero((target > 0) & (training.proportions == 0))]:
                 raise InputError(f"The image holds no {listed(absent)}, so none can be drawn; give it a share of 0.")
-        # Sums that are split among threads round differently, and pilots would magnify that.
-        with threadpool_limits(1, "blas"):
-            found = Search(training, options).levels(target)
+        found, pull = learn(training, options, target)
         warn(notes)
-        return cls(labels, found, target, pull_kernel(training), margins=margins, notes=notes)
+        return cls(labels, found, target, pull, margins=margins, notes=notes)
 
     @property
     def proportions(self) -> Floats:

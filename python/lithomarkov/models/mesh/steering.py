@@ -5,10 +5,38 @@ from collections.abc import Callable
 import numpy as np
 
 from ..._checks import Floats
+from ...labels import MISSING, Cells
 from .level import Level
+from .path import Triple
+from .sampler import MeshSampler, coarser
 
 _NEVER = -1000.0  # The logit of a facies whose proportion is to be 0.
 _FLOOR = 0.01  # Added to proportions before their ratio is taken, or a rare facies would jerk the others about.
+
+
+def steer_first(first: Level, target: Floats, pilot: Triple, rounds: int) -> Level:
+    """The first level sets the proportions: it decides how many bodies there are."""
+
+    def error(level: Level, seed: int) -> Floats:
+        return _shares(MeshSampler([level], pilot, target).draw(seed).cells, len(target)) - target
+
+    return _steered(first, target, error, rounds)
+
+
+def steer_finer(finer: Level, target: Floats, coarse: Cells, rounds: int) -> Level:
+    """A finer level is only to keep the proportions that it is given, here by `coarse`."""
+    cells_before = coarser(finer)
+    given = np.full(
+        [size * part.step for size, part in zip(coarse.shape, cells_before, strict=True)], MISSING, np.uint8
+    )
+    given[cells_before] = coarse
+    inner = tuple(slice(2, -2) if size > 8 else slice(None) for size in given.shape)
+
+    def error(level: Level, seed: int) -> Floats:
+        cells = level.stage.draw(given, None, None, seed, 0)[inner]
+        return _shares(cells, len(target)) - _shares(cells[cells_before], len(target))
+
+    return _steered(finer, target, error, rounds)
 
 
 def nudged(level: Level, nudges: Floats, target: Floats) -> Level:
@@ -25,7 +53,7 @@ def nudged(level: Level, nudges: Floats, target: Floats) -> Level:
     return level.having(coefficients)
 
 
-def steered(level: Level, target: Floats, error: Callable[[Level, int], Floats], rounds: int) -> Level:
+def _steered(level: Level, target: Floats, error: Callable[[Level, int], Floats], rounds: int) -> Level:
     """`error` draws a pilot from a level and a seed, and says by how much each proportion is too high.
 
     A facies' gain grows while its error keeps its sign, and shrinks when that turns (Kesten 1958). The later nudges
@@ -41,3 +69,7 @@ def steered(level: Level, target: Floats, error: Callable[[Level, int], Floats],
         before = wanting
         history.append(nudges)
     return nudged(level, np.mean(history[rounds // 2 :], axis=0), target)
+
+
+def _shares(cells: Cells, facies: int) -> Floats:
+    return np.bincount(cells.ravel(), minlength=facies) / cells.size

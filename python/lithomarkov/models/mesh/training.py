@@ -17,7 +17,9 @@ from .path import Path, Triple
 
 Indices = NDArray[np.int64]
 
-_MOST_ARRANGEMENTS = 256  # Of one pattern: all that four cells of four facies can have.
+_MOST_ARRANGEMENTS = 400  # Of one pattern.
+_TELLING_COUNT = 30
+_DISCOURAGED = 2.0  # Logits.
 _INTERIOR_CHANCE = 0.15
 _MOST_MEASURED = 750_000
 
@@ -53,12 +55,7 @@ class TrainingImage:
     def window(self) -> Cells:
         """The part on which the image is measured: the middle of its known cells, if it is large."""
         part = self.filled[ndimage.find_objects(self.known.view(np.uint8))[0]]
-        part = part if all(part.shape[axis] >= 3 for axis in self.axes) else self.filled
-        while part.size > _MOST_MEASURED:
-            axis = int(np.argmax(part.shape))
-            cut = -(-part.shape[axis] // 20)
-            part = part.take(range(cut, part.shape[axis] - cut), axis)
-        return part
+        return middle(part if all(part.shape[axis] >= 3 for axis in self.axes) else self.filled, _MOST_MEASURED)
 
     @cached_property
     def lengths(self) -> list[float]:
@@ -76,10 +73,15 @@ class TrainingImage:
     ) -> Level:
         """A coarse level learns from every placing of its grid on the image."""
         cells, weights = self._sample(self._usable(path, spacing), spacing, rows)
-        arrangements = tuple(self._arrangements(cells, pattern, spacing) for pattern in sites.patterns)
-        features = Features(self.facies, sites, arrangements)
+        found = [self._arrangements(cells, pattern, spacing) for pattern in sites.patterns]
+        features = Features(self.facies, sites, tuple(arrangements for arrangements, _ in found))
         design = mesh.Design(features.terms, self.filled, spacing, cells, weights)
         coefficients = estimate(design, (features.terms.features, self.facies), ridge=ridge, variance=variance)
+        if found and path.halved is not None:
+            # The ridge leaves a small chance for what a common arrangement never has, and that shows as specks.
+            counts = np.concatenate([counts for _, counts in found])
+            never = (counts == 0) & (counts.sum(axis=1, keepdims=True) >= _TELLING_COUNT)
+            coefficients[-len(counts) :] -= _DISCOURAGED * never
         # A known neighbour turns on one feature of its pair, so this changes nothing but what an unknown one
         # counts for: the average facies.
         pairs = features.of_pairs(coefficients)
@@ -122,14 +124,24 @@ class TrainingImage:
         taken = np.random.default_rng(0).random(len(cells)) < chances
         return cells[taken], chances.max() / chances[taken]
 
-    def _arrangements(self, cells: Indices, sites: Sites, spacing: Triple) -> Cells:
-        """Those that occur, or the commonest of them. The others would get coefficients of zero."""
+    def _arrangements(self, cells: Indices, sites: Sites, spacing: Triple) -> tuple[Cells, Indices]:
+        """Those that occur, or the commonest of them, and how often each came with each facies."""
         places = np.array(np.unravel_index(cells, self.cells.shape))
         shape = (self.facies,) * len(sites)
         held = [
             self.filled.ravel()[np.ravel_multi_index(tuple(places + step[:, None]), self.cells.shape, mode="clip")]
             for step in np.multiply(sites, spacing)
         ]
-        keys, counts = np.unique(np.ravel_multi_index(held, shape), return_counts=True)
-        kept = np.sort(keys[np.argsort(-counts, kind="stable")[:_MOST_ARRANGEMENTS]])
-        return np.array(np.unravel_index(kept, shape), np.uint8).T
+        keys, which, counts = np.unique(np.ravel_multi_index(held, shape), return_inverse=True, return_counts=True)
+        kept = np.sort(np.argsort(-counts, kind="stable")[:_MOST_ARRANGEMENTS])
+        table = np.bincount(which * self.facies + self.cells.ravel()[cells], minlength=len(keys) * self.facies)
+        return np.array(np.unravel_index(keys[kept], shape), np.uint8).T, table.reshape(-1, self.facies)[kept]
+
+
+def middle(cells: Cells, most: int) -> Cells:
+    """At most so many cells, by trimming the longest sides."""
+    while cells.size > most:
+        axis = int(np.argmax(cells.shape))
+        cut = -(-cells.shape[axis] // 20)
+        cells = np.moveaxis(np.moveaxis(cells, axis, 0)[cut:-cut], 0, axis)
+    return cells

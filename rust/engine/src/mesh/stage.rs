@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use super::choice::choose;
-use super::lookup::{CHUNK, Lookup, lookups};
+use super::lookup::{Lookup, Reader, lookups};
 use super::path::Frame;
 use super::{Path, Pull, Terms, add};
 use crate::{MAX_FACIES, MISSING, Result, Shape, Stop, check_codes, ensure, filled, generator};
@@ -22,8 +22,10 @@ impl Stage {
     /// `coefficients` are (feature, facies).
     pub fn new(terms: &Terms, coefficients: &[f64], path: Path) -> Result<Self> {
         terms.check(coefficients, 1e6)?;
-        if let Some(site) = terms.sites.iter().find(|&&site| !path.is_behind(site)) {
-            ensure(false, || format!("the neighbour at (z, y, x) = {site:?} is not behind on the path"))?;
+        for site in &terms.sites {
+            ensure(path.is_behind(*site), || {
+                format!("the neighbour at (z, y, x) = {site:?} is not behind on the path")
+            })?;
         }
         let facies = terms.facies;
         let constant = std::array::from_fn(|k| if k < facies { coefficients[k] as f32 } else { -1e30 });
@@ -107,12 +109,9 @@ impl Stage {
         stop: &Stop,
         mut settle: impl FnMut(usize, [f32; N]) -> u8,
     ) -> Result<()> {
-        let lags = |lookup: &Lookup| lookup.sites.iter().map(|&site| frame.lag(site)).collect::<Vec<_>>();
-        let (near, far): (Vec<_>, Vec<_>) =
-            self.lookups.iter().map(|lookup| (lookup, lags(lookup))).partition(|(lookup, _)| lookup.in_row);
-        // Where rows wrap, the end of one sees its own beginning, so a chunk stops short of that.
-        let behind = far.iter().flat_map(|(_, lags)| lags).filter(|lag| lag.is_negative());
-        let chunk = behind.fold(CHUNK, |chunk, lag| chunk.min(lag.unsigned_abs()));
+        let readers: Vec<_> = self.lookups.iter().map(|lookup| Reader::new(lookup, self.path, frame)).collect();
+        let chunk = Reader::chunk(&readers);
+        let (mut near, mut far): (Vec<_>, Vec<_>) = readers.into_iter().partition(Reader::waits);
         let constant: [f32; N] = std::array::from_fn(|k| self.constant[k]);
         let mut sums = vec![constant; chunk];
         for row in frame.rows(false) {
@@ -120,9 +119,10 @@ impl Stage {
                 stop.check()?;
                 let sums = &mut sums[..chunk.min(row.len - first)];
                 sums.fill(constant);
-                far.iter().for_each(|(lookup, lags)| lookup.add_along(buffer, row.place + first, lags, sums));
+                far.iter_mut().chain(&mut near).for_each(|reader| reader.begin(buffer, row.place + first, sums));
                 for (at, &(mut logits)) in (first..).zip(sums.iter()) {
-                    near.iter().for_each(|(lookup, lags)| add(&mut logits, lookup.at(buffer, row.place + at, lags)));
+                    near.iter_mut()
+                        .for_each(|reader| add(&mut logits, reader.finish(buffer, row.place + at, at - first)));
                     buffer[row.place + at] = settle(row.cell(at), logits);
                 }
             }

@@ -19,7 +19,7 @@ pub(super) enum Kind {
     /// For each facies, and each length from two cells up: the strip starts with so many cells of it.
     Strip,
     /// One feature for each listed arrangement of the neighbours, found by its [`key`].
-    Pattern(FxHashMap<u64, u16>),
+    Pattern(FxHashMap<u32, u16>),
 }
 
 #[derive(Debug, Clone)]
@@ -59,12 +59,12 @@ impl Terms {
         }
         for (sites, arrangements) in patterns {
             let whole = |cells: &Vec<u8>| cells.len() == sites.len() && cells.iter().all(|&c| usize::from(c) < facies);
-            let keyed = sites.len() < 64 && (facies as u64 + 1).checked_pow(sites.len() as u32).is_some();
+            let keyed = sites.len() <= (u32::BITS / bits(facies)) as usize;
             ensure(keyed && arrangements.iter().all(whole), || {
                 format!("a pattern of {} cells is too large, or lacks a facies for one of them", sites.len())
             })?;
             let keys = arrangements.iter().map(|cells| key(cells.iter().copied(), facies));
-            let index: FxHashMap<u64, u16> = keys.zip(0..u16::MAX).collect();
+            let index: FxHashMap<u32, u16> = keys.zip(0..u16::MAX).collect();
             ensure(index.len() == arrangements.len(), || "a pattern lists an arrangement twice".into())?;
             all.push(Kind::Pattern(index), sites, arrangements.len())?;
         }
@@ -129,10 +129,14 @@ impl Terms {
     }
 }
 
-/// Codes as the digits of one number, the first the most significant.
-#[inline(always)]
-pub(super) fn key(cells: impl Iterator<Item = u8>, facies: usize) -> u64 {
-    cells.fold(0, |key, code| key * (facies as u64 + 1) + u64::from(code))
+/// How many bits hold a facies, or the code of an unknown cell.
+pub(super) fn bits(facies: usize) -> u32 {
+    facies.ilog2() + 1
+}
+
+/// Codes packed into one number, the first in the lowest bits.
+fn key(cells: impl DoubleEndedIterator<Item = u8>, facies: usize) -> u32 {
+    cells.rev().fold(0, |key, code| key << bits(facies) | u32::from(code))
 }
 
 #[cfg(test)]
