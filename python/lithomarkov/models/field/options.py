@@ -14,8 +14,8 @@ class Options:
     they vary between realizations as the model and the data imply.
     """
 
-    neighbours: int = 12
-    sweeps: int = 4
+    neighbours: int = 6
+    sweeps: int = 2
     force_proportions: bool = True
 
     def __post_init__(self) -> None:

@@ -1,6 +1,12 @@
 //! Small dense algebra in a fixed order of operations. The libraries' products pick fused instructions at run time,
 //! which would make a realization depend on the CPU.
 
+/// Runs `work`, which must be inlined, compiled for the widest vectors that the CPU has.
+#[inline(always)]
+pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(work)
+}
+
 fn product(left: &[f64], right: &[f64], size: usize, result: &mut [f64]) {
     result.fill(0.0);
     for (row, factors) in result.chunks_exact_mut(size).zip(left.chunks_exact(size)) {

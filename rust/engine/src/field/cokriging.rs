@@ -1,11 +1,14 @@
 //! Simple cokriging of the facies' indicators, with C_jk(h) = p_j (t_jk(h) - p_k) (Carle & Fogg 1997).
 
+use std::array::from_fn;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
 use super::algebra::{factor, solve};
 use super::frame::{Frame, Offset};
+use super::layout::lanes;
+use super::path::SIGHT;
 use super::transitions::Chains;
 
 /// An indicator is dropped if the earlier ones leave it less than this share of its chance of changing over one step.
@@ -14,35 +17,37 @@ const LEAST_NEWS: f64 = 0.02;
 /// Edges need many systems, so theirs are kept to this many unknowns, or to five neighbours if that is more.
 const EDGE_UNKNOWNS: usize = 48;
 
+const ROOMS: usize = SIGHT as usize + 1;
+
 /// What the facies of some neighbours add to a cell's probabilities.
 #[derive(Debug)]
 pub struct Weights {
     pub offsets: Vec<Offset>,
-    /// By neighbour, its facies, and the cell's facies. The last two run to [`padded`] sizes.
-    pub rows: Vec<f32>,
+    /// By neighbour, the cell's facies, and the neighbour's residual in each facies but the last.
+    pub matrices: Vec<f32>,
     /// How much of a change in all the neighbours' proportions reaches the cell.
     pub carry: f64,
 }
 
-/// The rows for each neighbour, and their length: a size for which the drawing loop is compiled.
-pub fn padded(facies: usize) -> (usize, usize) {
-    (facies.max(4), facies.next_power_of_two().max(4))
-}
+/// Some of a neighbourhood's offsets, a bit for each.
+pub type Subset = u32;
 
 /// The neighbours of a pass, and the weights for each subset of them that the grid's edges leave.
 #[derive(Debug)]
 pub struct Neighbourhood {
     offsets: Vec<Offset>,
+    /// For each axis, by the steps of room before and after a cell, the neighbours that fit.
+    fitting: [[[Subset; ROOMS]; ROOMS]; 3],
     transitions: FxHashMap<Offset, Vec<f64>>,
-    subsets: Mutex<FxHashMap<Vec<Offset>, Arc<Weights>>>,
+    subsets: Mutex<FxHashMap<Subset, Arc<Weights>>>,
 }
 
 fn between(from: Offset, to: Offset) -> Offset {
-    std::array::from_fn(|axis| to[axis] - from[axis])
+    from_fn(|axis| to[axis] - from[axis])
 }
 
 impl Neighbourhood {
-    pub fn new(chains: &Chains, frame: &Frame, offsets: Vec<Offset>) -> Self {
+    pub fn new(chains: &Chains, frame: &Frame, offsets: Vec<Offset>, step: [usize; 3]) -> Self {
         let mut transitions = FxHashMap::default();
         for (index, &from) in offsets.iter().enumerate() {
             for &to in offsets[..=index].iter().chain([&[0; 3]]) {
@@ -50,20 +55,31 @@ impl Neighbourhood {
                 transitions.entry(offset).or_insert_with(|| chains.transitions(frame.lag(offset)));
             }
         }
-        Self { offsets, transitions, subsets: Mutex::default() }
+        let fit = |axis: usize, before: usize, after: usize| {
+            let room = -((before * step[axis]) as isize)..=(after * step[axis]) as isize;
+            offsets.iter().rev().fold(0, |subset, offset| subset << 1 | Subset::from(room.contains(&offset[axis])))
+        };
+        let fitting = from_fn(|axis| from_fn(|before| from_fn(|after| fit(axis, before, after))));
+        Self { offsets, fitting, transitions, subsets: Mutex::default() }
     }
 
-    pub fn weights(&self, chains: &Chains, inside: impl Fn(&Offset) -> bool) -> Arc<Weights> {
-        let mut offsets: Vec<Offset> = self.offsets.iter().copied().filter(inside).collect();
+    /// The neighbours that lie inside the grid on one axis, given the steps of room on either side of the cell.
+    #[inline(always)]
+    pub fn fitting(&self, axis: usize, before: usize, after: usize) -> Subset {
+        self.fitting[axis][before.min(ROOMS - 1)][after.min(ROOMS - 1)]
+    }
+
+    pub fn weights(&self, chains: &Chains, subset: Subset) -> Arc<Weights> {
+        let subsets = || self.subsets.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(weights) = subsets().get(&subset) {
+            return weights.clone();
+        }
+        let mut offsets: Vec<Offset> = lanes(subset).filter_map(|number| self.offsets.get(number)).copied().collect();
         if offsets.len() < self.offsets.len() {
             offsets.truncate((EDGE_UNKNOWNS / (chains.facies() - 1)).max(5));
         }
-        let subsets = || self.subsets.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(weights) = subsets().get(&offsets) {
-            return weights.clone();
-        }
-        let weights = Arc::new(self.solve(chains, offsets.clone()));
-        subsets().insert(offsets, weights.clone());
+        let weights = Arc::new(self.solve(chains, offsets));
+        subsets().insert(subset, weights.clone());
         weights
     }
 
@@ -89,19 +105,22 @@ impl Neighbourhood {
             LEAST_NEWS * shares[j] * (1.0 - to_cell[0][j * count + j]).max(1e-9)
         });
 
-        let (height, width) = padded(count);
-        let (mut rows, mut carry) = (vec![0.0; offsets.len() * height * width], 0.0);
+        let (mut matrices, mut carry) = (vec![0.0; offsets.len() * count * block], 0.0);
         for k in 0..count {
             let right = |unknown: usize| covariance(to_cell[unknown / block], kept[unknown % block], k);
             let mut weights: Vec<f64> = (0..size).map(right).collect();
             solve(&system, &mut weights);
-            for (rows, weights) in rows.chunks_exact_mut(height * width).zip(weights.chunks_exact(block)) {
-                let mean: f64 = kept.iter().zip(weights).map(|(&j, weight)| shares[j] * weight).sum();
-                rows[chains.background * width + k] = -mean as f32;
-                kept.iter().zip(weights).for_each(|(&j, weight)| rows[j * width + k] = (weight - mean) as f32);
-                carry += f64::from(rows[k * width + k]) / block as f64;
+            for (matrix, weights) in matrices.chunks_exact_mut(count * block).zip(weights.chunks_exact(block)) {
+                let mut all = weights.to_vec();
+                all.insert(chains.background, 0.0);
+                // Residuals add up to 0, so the last one's weight can be taken from all.
+                matrix[k * block..]
+                    .iter_mut()
+                    .zip(&all[..block])
+                    .for_each(|(entry, w)| *entry = (w - all[block]) as f32);
+                carry += (all[k] - all.iter().zip(shares).map(|(w, share)| w * share).sum::<f64>()) / block as f64;
             }
         }
-        Weights { offsets, rows, carry }
+        Weights { offsets, matrices, carry }
     }
 }

@@ -4,6 +4,8 @@
 //! correlation weighs them. For one datum, or for facies that share one scale, as two always do, that is cokriging;
 //! and the cost hardly grows with the number of facies.
 
+use std::array::from_fn;
+
 use rustc_hash::FxHashMap;
 
 use super::Geometry;
@@ -27,7 +29,12 @@ pub fn condition(site: &mut Site, geometry: &Geometry, data: &Data, workers: usi
         let local = &*site;
         threads.map(krigers.iter_mut().zip((first..columns).step_by(width)).collect(), |(kriger, start)| {
             let mut places = (start..columns.min(start + width)).map(|column| [column / shape.nx, column % shape.nx]);
-            places.try_for_each(|place| kriger.column(local, place, stop))
+            places.try_for_each(|place| match local.facies {
+                ..=4 => kriger.column::<4>(local, place, stop),
+                5..=8 => kriger.column::<8>(local, place, stop),
+                9..=16 => kriger.column::<16>(local, place, stop),
+                _ => kriger.column::<MAX_FACIES>(local, place, stop),
+            })
         })?;
         for Kriger { indices, codes, .. } in &mut krigers {
             for (index, codes) in indices.drain(..).zip(codes.chunks_exact(site.facies)) {
@@ -51,8 +58,14 @@ struct Kriger<'a> {
     codes: Vec<u8>,
 }
 
-/// The weight of a datum at an offset, and where that offset's matrix starts.
-type Term = (Offset, f32, usize);
+/// A datum's part in an estimate.
+struct Term {
+    datum: usize,
+    offset: Offset,
+    weight: f32,
+    /// Where the offset's matrix starts in `departures`.
+    matrix: usize,
+}
 
 impl<'a> Kriger<'a> {
     fn new(geometry: &'a Geometry, data: &'a Data) -> Self {
@@ -68,56 +81,59 @@ impl<'a> Kriger<'a> {
         }
     }
 
-    fn column(&mut self, site: &Site, [y, x]: [usize; 2], stop: &Stop) -> Result<()> {
+    /// `WIDTH` is at least the number of facies; the lanes past them hold no meaning.
+    fn column<const WIDTH: usize>(&mut self, site: &Site, [y, x]: [usize; 2], stop: &Stop) -> Result<()> {
         let count = site.facies;
         let (mut started, mut found) = (None, [Neighbour::default(); NEAREST]);
         let mut terms: Vec<Term> = Vec::with_capacity(NEAREST);
-        let (mut local, mut estimate) = ([0.0; MAX_FACIES], [0.0; MAX_FACIES]);
-        let (local, estimate) = (&mut local[..count], &mut estimate[..count]);
+        // The layers for which the terms hold, with each datum as far up its column as the layer is from the first.
+        let mut steady = 0..0;
         for z in 0..site.layout.shape.nz {
-            stop.check()?;
             let index = site.layout.index([z, y, x]);
             if !site.active.get(index) || site.hard.get(index) {
                 continue;
             }
             let frame = site.frame(index);
             if started.replace(frame) != Some(frame) {
+                steady = 0..0;
                 terms.clear();
-                if !self.search.start(&self.geometry.frames[frame], [y as isize, x as isize]) && site.frames.is_empty()
-                {
-                    break;
+                self.search.start(&self.geometry.frames[frame], [y as isize, x as isize]);
+            }
+            if !steady.contains(&z) {
+                stop.check()?;
+                let (neighbours, above) = self.search.nearest(z, &mut found);
+                steady = z..z + above + 1;
+                if neighbours.iter().map(|neighbour| &neighbour.offset).eq(terms.iter().map(|term| &term.offset)) {
+                    terms.iter_mut().zip(neighbours).for_each(|(term, neighbour)| term.datum = neighbour.datum);
+                } else {
+                    self.weigh::<WIDTH>(frame, neighbours, &mut terms);
                 }
             }
-            let neighbours = self.search.nearest(z, &mut found);
-            if neighbours.is_empty() {
+            if terms.is_empty() {
                 continue;
             }
-            if !neighbours.iter().map(|neighbour| &neighbour.offset).eq(terms.iter().map(|term| &term.0)) {
-                self.weigh(frame, neighbours, &mut terms);
-            }
+            let mut local = [0.0; WIDTH];
             local.iter_mut().zip(site.probabilities(index)).for_each(|(local, share)| *local = share);
-            estimate.copy_from_slice(local);
-            for (neighbour, &(_, weight, matrix)) in neighbours.iter().zip(&terms) {
-                let facies = usize::from(self.data.facies[neighbour.datum]);
-                let residuals = &self.data.residuals[neighbour.datum * count..][..count];
-                let departures = &self.departures[matrix + facies * count..][..count];
-                for ((estimate, residual), departure) in estimate.iter_mut().zip(residuals).zip(departures) {
-                    *estimate += weight * (residual + residuals[facies] * departure);
-                }
+            let mut estimate = local;
+            for &Term { datum, weight, matrix, .. } in &terms {
+                let datum = datum + z - steady.start;
+                let facies = usize::from(self.data.facies[datum]) % WIDTH;
+                let residuals = &self.data.residuals[datum * count..][..WIDTH];
+                let departures = &self.departures[matrix + facies * WIDTH..][..WIDTH];
+                estimate = from_fn(|k| estimate[k] + weight * (residuals[k] + residuals[facies] * departures[k]));
             }
-            for (estimate, &local) in estimate.iter_mut().zip(&*local) {
-                *estimate = if local > 0.0 { estimate.max(0.0) } else { 0.0 };
-            }
+            estimate = from_fn(|k| if (local[k] > 0.0) & (estimate[k] > 0.0) { estimate[k] } else { 0.0 });
             let total: f32 = estimate.iter().sum();
             if total > 0.0 && total.is_finite() {
                 self.indices.push(index as u32);
-                self.codes.extend(estimate.iter().map(|share| Coding::encode(share / total)));
+                self.codes.extend(estimate.map(|share| Coding::encode(share / total)));
+                self.codes.truncate(self.indices.len() * count);
             }
         }
         Ok(())
     }
 
-    fn weigh(&mut self, frame: usize, neighbours: &[Neighbour], terms: &mut Vec<Term>) {
+    fn weigh<const WIDTH: usize>(&mut self, frame: usize, neighbours: &[Neighbour], terms: &mut Vec<Term>) {
         let mut lags = [[0.0; 3]; NEAREST];
         let (mut system, mut weights) = ([0.0; NEAREST * NEAREST], [0.0; NEAREST]);
         for (row, neighbour) in neighbours.iter().enumerate() {
@@ -125,7 +141,7 @@ impl<'a> Kriger<'a> {
             weights[row] = correlation(lags[row]);
             system[row * NEAREST + row] = 1.0;
             for column in 0..row {
-                system[row * NEAREST + column] = correlation(std::array::from_fn(|a| lags[row][a] - lags[column][a]));
+                system[row * NEAREST + column] = correlation(from_fn(|a| lags[row][a] - lags[column][a]));
             }
         }
         factor(&mut system, NEAREST, |_| 1e-9);
@@ -136,13 +152,14 @@ impl<'a> Kriger<'a> {
         }
         terms.clear();
         for (neighbour, weight) in neighbours.iter().zip(weights) {
-            terms.push((neighbour.offset, weight as f32, self.departure(frame, neighbour.offset)));
+            let &Neighbour { datum, offset, .. } = neighbour;
+            terms.push(Term { datum, offset, weight: weight as f32, matrix: self.departure(frame, offset, WIDTH) });
         }
     }
 
     /// How the transition probabilities depart from those of one shared scale, for each unit of correlation and of
     /// the datum's own residual. That changes slowly with the offset, so long offsets are rounded to four bits.
-    fn departure(&mut self, frame: usize, offset: Offset) -> usize {
+    fn departure(&mut self, frame: usize, offset: Offset, width: usize) -> usize {
         let offset = offset.map(|cells| {
             let dropped = (cells.abs() | 15).ilog2() - 3;
             cells.signum() * ((cells.abs() + (1 << dropped >> 1)) >> dropped << dropped)
@@ -154,6 +171,7 @@ impl<'a> Kriger<'a> {
                 self.departures.extend(row.iter().zip(shares).enumerate().map(|(to, (probability, share))| {
                     (((probability - share) / pooled - (f64::from(from == to) - share)) / (1.0 - shares[from])) as f32
                 }));
+                self.departures.resize(start + (from + 1) * width, 0.0);
             }
             start
         })

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::frame::{Frame, Offset};
 use super::site::Site;
+use crate::MAX_FACIES;
 
 /// The data that inform a cell: at most one from each column, or two where the cell's bed passes through a gap of it.
 pub const NEAREST: usize = 6;
@@ -21,8 +22,10 @@ struct Column {
 pub struct Data {
     tiers: [Vec<Column>; TIERS],
     levels: Vec<isize>,
+    /// For each datum, how many more follow directly above it.
+    unbroken: Vec<u32>,
     pub facies: Vec<u8>,
-    /// The indicators less the local proportions, K for each datum.
+    /// The indicators less the local proportions, K for each datum, and padding at the end.
     pub residuals: Vec<f32>,
 }
 
@@ -43,11 +46,18 @@ impl Data {
         let residuals = |&(index, facies): &(u32, u8)| {
             site.probabilities(index as usize).zip(0..).map(move |(share, k)| f32::from(k == facies) - share)
         };
+        let mut unbroken = vec![0; hard.len()];
+        for above in (1..hard.len()).rev() {
+            if hard[above].0 as usize == hard[above - 1].0 as usize + layer {
+                unbroken[above - 1] = unbroken[above] + 1;
+            }
+        }
         Self {
             tiers,
             levels: hard.iter().map(|&(index, _)| ((index as usize - site.layout.first) / layer) as isize).collect(),
+            unbroken,
             facies: hard.iter().map(|&(_, facies)| facies).collect(),
-            residuals: hard.iter().flat_map(residuals).collect(),
+            residuals: hard.iter().flat_map(residuals).chain([0.0; MAX_FACIES]).collect(),
         }
     }
 }
@@ -67,6 +77,7 @@ struct Candidate {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Neighbour {
     squared_distance: f32,
+    on_bed: bool,
     pub datum: usize,
     /// From the datum to the cell.
     pub offset: Offset,
@@ -87,8 +98,8 @@ impl<'a> Search<'a> {
         Self { data, reach, radii: [reach; TIERS], candidates: Vec::new(), layer: 0.0 }
     }
 
-    /// Starts on the column at (y, x), and tells whether any datum is within reach of it.
-    pub fn start(&mut self, frame: &Frame, place: [isize; 2]) -> bool {
+    /// Starts on the column at (y, x).
+    pub fn start(&mut self, frame: &Frame, place: [isize; 2]) {
         self.candidates.clear();
         self.layer = frame.scaled([1, 0, 0])[2] as f32;
         let order =
@@ -110,7 +121,6 @@ impl<'a> Search<'a> {
             }
         }
         self.candidates.sort_unstable_by(order);
-        !self.candidates.is_empty()
     }
 
     fn gather(&mut self, tier: usize, frame: &Frame, [y, x]: [isize; 2]) {
@@ -136,10 +146,11 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// The nearest data, for layers asked for in rising order.
+    /// The nearest data, for layers asked for in rising order, and for how many layers above each is simply followed
+    /// by the datum above it.
     #[inline(always)]
-    pub fn nearest<'b>(&mut self, z: usize, found: &'b mut [Neighbour; NEAREST]) -> &'b [Neighbour] {
-        let (mut count, mut limit) = (0, self.reach * self.reach);
+    pub fn nearest<'b>(&mut self, z: usize, found: &'b mut [Neighbour; NEAREST]) -> (&'b [Neighbour], usize) {
+        let (mut count, mut limit, mut steady) = (0, self.reach * self.reach, u32::MAX);
         for candidate in &mut self.candidates {
             if candidate.lateral >= limit {
                 break;
@@ -149,7 +160,12 @@ impl<'a> Search<'a> {
             while levels.get(candidate.cursor).is_some_and(|&level| (level as f32) < bed - 0.5) {
                 candidate.cursor += 1;
             }
-            let on_bed = levels.get(candidate.cursor).is_some_and(|&level| (level as f32) < bed + 0.5);
+            let gap = levels.get(candidate.cursor).map_or(f32::INFINITY, |&level| level as f32 - bed);
+            let on_bed = gap < 0.5;
+            steady = steady.min(match on_bed {
+                true => self.data.unbroken[candidate.cursor],
+                false => (gap - (limit - candidate.lateral).sqrt() / self.layer - 1.0) as u32,
+            });
             let lowest = candidate.cursor - usize::from(!on_bed && candidate.cursor > candidate.data.start);
             for (datum, &level) in levels.iter().enumerate().take(candidate.cursor + 1).skip(lowest) {
                 let vertical = (bed - level as f32) * self.layer;
@@ -162,13 +178,14 @@ impl<'a> Search<'a> {
                         place -= 1;
                     }
                     let offset = [z as isize - level, candidate.offset[0], candidate.offset[1]];
-                    found[place] = Neighbour { squared_distance, datum, offset };
+                    found[place] = Neighbour { squared_distance, on_bed, datum, offset };
                     if count == NEAREST {
                         limit = found[NEAREST - 1].squared_distance;
                     }
                 }
             }
         }
-        &found[..count]
+        let found = &found[..count];
+        (found, if found.iter().all(|neighbour| neighbour.on_bed) { steady as usize } else { 0 })
     }
 }

@@ -6,6 +6,9 @@ use crate::{Result, Shape, ensure};
 /// Cells that are handled together, one to a bit of a `u32`.
 pub const CHUNK: usize = 32;
 
+/// Bytes after the margin, so that a few whole chunks can be read from any cell on.
+pub const SLACK: usize = 3 * CHUNK;
+
 #[derive(Debug, Clone, Copy)]
 pub struct Layout {
     pub shape: Shape,
@@ -28,7 +31,7 @@ impl Layout {
     }
 
     pub fn len(&self) -> usize {
-        2 * self.first + self.chunks * CHUNK
+        2 * self.first + self.chunks * CHUNK + SLACK
     }
 
     pub fn index(&self, [z, y, x]: [usize; 3]) -> usize {

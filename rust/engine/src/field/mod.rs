@@ -4,6 +4,7 @@
 //! realization adds correlated residuals to them along a regular path, whose place on the grid is drawn at random.
 
 mod algebra;
+mod batch;
 mod cokriging;
 mod conditioning;
 mod data;
@@ -15,6 +16,7 @@ mod quench;
 mod sequential;
 mod setup;
 mod site;
+mod strip;
 mod transitions;
 mod trend;
 
@@ -94,7 +96,7 @@ impl Field {
         let mut random = generator(seed, 0);
         let mut draft = Draft {
             field: self,
-            cells: filled(self.site.layout.len(), MISSING)?,
+            cells: self.site.hard_cells()?,
             // A lattice at a random place leaves no trace in the ensemble.
             anchor: self.steps[0].stage.step.map(|step| random.random_range(0..step as u64) as usize),
             drawn: 0,
@@ -103,17 +105,9 @@ impl Field {
             threads: Threads::new(if self.shape().cells() < LEAST_THREADED { 1 } else { threads })?,
             stop,
         };
-        let mut times = [0.0; 2];
         for step in &self.steps {
-            let t = std::time::Instant::now();
             draft.refine(step)?;
-            times[0] += t.elapsed().as_secs_f64();
-            let t = std::time::Instant::now();
             draft.quench(step)?;
-            times[1] += t.elapsed().as_secs_f64();
-        }
-        if quench::knob("DEBUG", 0.0) > 0.0 {
-            eprintln!("ns a cell: {:.1?}", times.map(|t| t * 1e9 / self.shape().cells() as f64));
         }
         Ok(self.site.layout.compact(draft.cells))
     }

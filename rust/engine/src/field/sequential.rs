@@ -1,21 +1,21 @@
-//! Drawing the cells of one pass: P = m + sum of W (I - m) over the neighbours, with m the site's probabilities.
+//! Drawing the cells of one pass, in groups that see the same neighbours.
 
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
-use pulp::Arch;
-use rand::Rng;
 use rustc_hash::FxHashMap;
 
 use super::Geometry;
-use super::cokriging::{Neighbourhood, Weights, padded};
-use super::layout::CHUNK;
+use super::batch::Batch;
+use super::cokriging::{Neighbourhood, Subset};
+use super::layout::{CHUNK, lanes};
 use super::path::{Lattice, SIGHT, Stage};
 use super::site::Site;
+use super::strip::{Bytes, LANES, MOST_STRIDE, Strip};
 use crate::{Generator, Result, Stop, Threads, generator};
 
 /// Cells to a task. It is fixed, since each task has its own random stream.
-const TASK: usize = 1 << 14;
+const TASK: usize = 1 << 13;
 
 pub struct Pass<'a> {
     pub geometry: &'a Geometry,
@@ -35,36 +35,64 @@ pub struct Outcome {
     pub carry: f64,
 }
 
-struct Stencil {
-    shifts: Vec<isize>,
-    weights: Arc<Weights>,
+/// Cells with one frame, whose neighbours inside the grid are the same.
+struct Group {
+    frame: usize,
+    subset: Subset,
+    strips: Vec<Strip>,
+    /// The strip that collects cells from here and there.
+    loose: Strip,
 }
+
+impl Group {
+    fn add(&mut self, site: &Site, indices: Range<usize>, stride: usize) {
+        let mut index = indices.start;
+        while index < indices.end {
+            let cells = (indices.end - index).div_ceil(stride).min(LANES);
+            if stride <= MOST_STRIDE && cells >= LANES / 4 {
+                let indices: [u32; LANES] = std::array::from_fn(|lane| (index + lane * stride) as u32);
+                let mut free = (1 << cells) - 1;
+                for start in (0..LANES * stride).step_by(CHUNK) {
+                    let hard = lanes(site.hard.window(index + start)).filter(|cell| cell % stride == 0);
+                    hard.for_each(|cell| free &= !(1 << ((start + cell) / stride)));
+                }
+                self.strips.push(Strip { indices, free, stride });
+                index += cells * stride;
+                continue;
+            }
+            if !site.hard.get(index) {
+                self.loose.indices[self.loose.free.trailing_ones() as usize] = index as u32;
+                self.loose.free = self.loose.free << 1 | 1;
+                if self.loose.free >> (LANES - 1) == 1 {
+                    self.strips.push(std::mem::take(&mut self.loose));
+                }
+            }
+            index += stride;
+        }
+    }
+}
+
+/// The strips that a task drew with their facies, and what clipping added.
+type Drawn = (Vec<(Vec<Strip>, Vec<Bytes>)>, Vec<f64>);
 
 impl Pass<'_> {
     pub fn draw(&self, cells: &mut [u8], seed: u64, threads: &Threads, stop: &Stop) -> Result<Outcome> {
         let total: usize = self.lattice.counts(self.site.layout.shape).iter().product();
         let tasks: Vec<Range<usize>> = (0..total).step_by(TASK).map(|start| start..total.min(start + TASK)).collect();
-        let known = &*cells;
-        let drawn = threads.map(tasks.clone(), |nodes| {
-            let random = generator(seed, nodes.start as u64);
-            match padded(self.site.facies).1 {
-                4 => self.draw_nodes::<4>(known, nodes, random, stop),
-                8 => self.draw_nodes::<8>(known, nodes, random, stop),
-                16 => self.draw_nodes::<16>(known, nodes, random, stop),
-                32 => self.draw_nodes::<32>(known, nodes, random, stop),
-                _ => self.draw_nodes::<64>(known, nodes, random, stop),
-            }
-        })?;
         let mut clipped = vec![0.0; self.site.facies];
-        for (nodes, (codes, sums)) in tasks.into_iter().zip(drawn) {
-            let mut codes = codes.into_iter();
-            for (position, count) in self.runs(nodes) {
-                let row = cells[self.site.layout.index(position)..].iter_mut().step_by(self.lattice.step[2]);
-                row.take(count).zip(&mut codes).for_each(|(cell, code)| *cell = code);
+        // A few hundred tasks at a time, so that what waits to be written takes little memory.
+        for tasks in tasks.chunks(256) {
+            let known = &*cells;
+            let draw = |nodes: Range<usize>| self.draw_nodes(known, generator(seed, nodes.start as u64), nodes, stop);
+            for (groups, sums) in threads.map(tasks.to_vec(), draw)? {
+                for (strip, facies) in groups.iter().flat_map(|(strips, facies)| strips.iter().zip(facies)) {
+                    lanes(strip.free)
+                        .for_each(|lane| cells[strip.indices[lane % LANES] as usize] = facies[lane % LANES]);
+                }
+                clipped.iter_mut().zip(sums).for_each(|(total, sum)| *total += sum);
             }
-            clipped.iter_mut().zip(sums).for_each(|(total, sum)| *total += f64::from(sum));
         }
-        let carry = self.neighbourhood(0).weights(&self.geometry.chains, |_| true).carry.clamp(0.0, 1.0);
+        let carry = self.neighbourhood(0).weights(&self.geometry.chains, Subset::MAX).carry.clamp(0.0, 1.0);
         Ok(Outcome { cells: total, clipped, carry })
     }
 
@@ -84,104 +112,51 @@ impl Pass<'_> {
             let Geometry { chains, frames, reach, neighbours } = self.geometry;
             let mut offsets = self.stage.known(self.number, self.site.layout.shape, &frames[frame], *reach);
             offsets.truncate(*neighbours);
-            Neighbourhood::new(chains, &frames[frame], offsets)
+            Neighbourhood::new(chains, &frames[frame], offsets, self.stage.step)
         })
     }
 
-    /// How many steps fit between a cell and the two edges on one axis, as far as neighbours go, in four bits.
-    #[inline(always)]
-    fn room(&self, axis: usize, at: usize) -> usize {
-        let steps = |cells: usize| (cells >> self.stage.step[axis].trailing_zeros()).min(SIGHT as usize);
-        steps(at) << 2 | steps(self.site.layout.shape.sizes()[axis] - 1 - at)
-    }
-
-    #[cold]
-    fn stencil(&self, frame: usize, position: [usize; 3]) -> Stencil {
-        let sizes = self.site.layout.shape.sizes();
-        let weights = self.neighbourhood(frame).weights(&self.geometry.chains, |offset| {
-            (0..3).all(|axis| position[axis].wrapping_add_signed(offset[axis]) < sizes[axis])
-        });
-        Stencil { shifts: weights.offsets.iter().map(|&offset| self.site.layout.shift(offset)).collect(), weights }
-    }
-
-    fn draw_nodes<const WIDTH: usize>(
-        &self,
-        known: &[u8],
-        nodes: Range<usize>,
-        mut random: Generator,
-        stop: &Stop,
-    ) -> Result<(Vec<u8>, Vec<f32>)> {
-        let (site, stride, arch) = (self.site, self.lattice.step[2], Arch::new());
-        let mut stencils = FxHashMap::default();
-        let mut codes = Vec::with_capacity(nodes.len());
-        let mut clipped = [0.0; WIDTH];
+    /// The free cells among some nodes, by group.
+    fn groups(&self, nodes: Range<usize>) -> Vec<Group> {
+        let (site, stride, sizes) = (self.site, self.lattice.step[2], self.site.layout.shape.sizes());
+        let (mut groups, mut numbers) = (Vec::new(), FxHashMap::default());
         for ([z, y, first], count) in self.runs(nodes) {
-            let (row, end) = (site.layout.index([z, y, 0]), first + count * stride);
-            let row_key = self.room(0, z) << 8 | self.room(1, y) << 4;
-            let key_at = |x: usize| site.frame(row + x) << 12 | row_key | self.room(2, x);
-            let mut x = first;
+            let (row, end, mut x) = (site.layout.index([z, y, 0]), first + count * stride, first);
+            // Only near the two edges does the subset change along a row.
+            let sight = SIGHT as usize * self.stage.step[2];
+            let inner = sight..sizes[2].saturating_sub(sight).min(end);
             while x < end {
-                stop.check()?;
-                let key = key_at(x);
-                let stencil = &*stencils.entry(key).or_insert_with(|| self.stencil(key >> 12, [z, y, x]));
-                arch.dispatch(
-                    #[inline(always)]
-                    || {
-                        while x < end && key_at(x) == key {
-                            let chance = (random.next_u32() >> 8) as f32 / (1 << 24) as f32;
-                            codes.push(draw_cell(site, known, row + x, stencil, chance, &mut clipped));
-                            x += stride;
-                        }
-                    },
-                );
+                let frame = site.frame(row + x);
+                let neighbourhood = self.neighbourhood(frame);
+                let fitting = |axis: usize, at: usize| {
+                    let halvings = self.stage.step[axis].trailing_zeros();
+                    neighbourhood.fitting(axis, at >> halvings, (sizes[axis] - 1 - at) >> halvings)
+                };
+                let (start, across) = (x, fitting(0, z) & fitting(1, y));
+                let subset = across & fitting(2, x);
+                while x < end && site.frame(row + x) == frame && across & fitting(2, x) == subset {
+                    let even = site.frames.is_empty() && inner.contains(&x);
+                    x += if even { (inner.end - x).next_multiple_of(stride) } else { stride };
+                }
+                let number = *numbers.entry((frame, subset)).or_insert(groups.len());
+                if number == groups.len() {
+                    groups.push(Group { frame, subset, strips: Vec::new(), loose: Strip::default() });
+                }
+                groups[number].add(site, row + start..row + x, stride);
             }
         }
-        Ok((codes, clipped.to_vec()))
+        groups
     }
-}
 
-#[inline(always)]
-fn draw_cell<const WIDTH: usize>(
-    site: &Site,
-    known: &[u8],
-    index: usize,
-    stencil: &Stencil,
-    chance: f32,
-    clipped: &mut [f32; WIDTH],
-) -> u8 {
-    if site.hard.get(index) {
-        return site.known(index);
-    }
-    let height = if WIDTH == 4 { 4 } else { site.facies.min(WIDTH) };
-    let (excess, proportions) = (&site.coding.excess[..height], &site.coding.proportions[..height]);
-    let mut expected = [0.0; WIDTH];
-    for (k, plane) in site.planes(index, height).iter().enumerate() {
-        expected[k] = proportions[k] + excess[k][usize::from(plane[index % CHUNK])];
-    }
-    let mut estimate = expected;
-    for (&shift, rows) in stencil.shifts.iter().zip(stencil.weights.rows.as_chunks::<WIDTH>().0.chunks_exact(height)) {
-        let other = index.wrapping_add_signed(shift);
-        let mut residual = rows[usize::from(known[other])];
-        if site.informed(other) {
-            for ((plane, row), excess) in site.planes(other, height).iter().zip(rows).zip(excess) {
-                let excess = excess[usize::from(plane[other % CHUNK])];
-                residual = std::array::from_fn(|k| residual[k] - excess * row[k]);
-            }
+    fn draw_nodes(&self, known: &[u8], mut random: Generator, nodes: Range<usize>, stop: &Stop) -> Result<Drawn> {
+        let (mut batch, mut drawn) = (Batch::new(self.site, known), Vec::new());
+        for Group { frame, subset, mut strips, loose } in self.groups(nodes) {
+            stop.check()?;
+            strips.extend(Some(loose).filter(|loose| loose.free != 0));
+            let weights = self.neighbourhood(frame).weights(&self.geometry.chains, subset);
+            let facies = batch.draw(&strips, &weights, &mut random);
+            drawn.push((strips, facies));
         }
-        estimate = std::array::from_fn(|k| estimate[k] + residual[k]);
+        Ok((drawn, batch.clipped()))
     }
-
-    let allowed = |k: usize| if expected[k] > 0.0 && estimate[k] > 0.0 { estimate[k] } else { 0.0 };
-    let mut weights: [f32; WIDTH] = std::array::from_fn(allowed);
-    let mut total: f32 = weights.iter().sum();
-    if total == 0.0 {
-        (weights, total) = (expected, expected.iter().sum());
-    }
-    *clipped = std::array::from_fn(|k| clipped[k] + (weights[k] / total - estimate[k]));
-    let (mark, mut below, mut code) = (chance * total, 0.0, 0);
-    for weight in weights {
-        below += weight;
-        code += u8::from(below <= mark);
-    }
-    code.min(site.facies as u8 - 1)
 }

@@ -17,6 +17,9 @@ use crate::{MISSING, Result, Shape, Stop, check_codes, ensure};
 /// A lattice is quenched if the next finer one that is has at least this many times its nodes.
 const LEAST_REFINEMENT: usize = 4;
 
+/// In scales. Nodes farther apart are all but independent, and need no quenching.
+const MOST_SPACING: f32 = 1.5;
+
 /// The grid, as arrays in (z, y, x) order.
 pub struct Domain<'a> {
     pub shape: Shape,
@@ -155,12 +158,11 @@ impl Setup {
             let volume: usize = step.iter().product();
             let even = (0..3).all(|axis| counts[axis] > 1 || sizes[axis] == 1);
             let spacing = |axis: usize| frames[0].distance(unit(axis, step[axis] as isize));
-            let correlated =
-                (0..3).all(|axis| step[axis] == 1 || spacing(axis) < super::quench::knob("COARSE", 1.5) as f32);
+            let correlated = (0..3).all(|axis| step[axis] == 1 || spacing(axis) < MOST_SPACING);
             if volume < least_volume || !even || !correlated {
                 continue;
             }
-            least_volume = volume * super::quench::knob("REFINE", LEAST_REFINEMENT as f64) as usize;
+            least_volume = volume * LEAST_REFINEMENT;
             for (number, frame) in frames.iter().enumerate() {
                 stop.check()?;
                 let mixture = mixtures.as_ref().and_then(|mixtures| mixtures[number].as_ref());

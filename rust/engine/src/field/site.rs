@@ -9,27 +9,22 @@ use crate::{Error, MISSING, Result, Shape, filled};
 /// The code of certainty.
 const CERTAIN: u8 = 255;
 
+/// Chunks that get their memory together, so that a row is read from one place.
+const PAGE: usize = 8;
+
 /// Probabilities as bytes. The scale is quadratic, for the sake of rare facies, and holds each proportion exactly.
 #[derive(Debug)]
 pub struct Coding {
+    /// For each facies, the code that stands for its proportion.
     pub usual: Vec<u8>,
-    /// For each facies, how far each code's probability lies above the facies' proportion.
-    pub excess: Vec<[f32; 256]>,
     pub proportions: Vec<f32>,
 }
 
 impl Coding {
     pub fn new(proportions: &[f64]) -> Self {
-        // At least four planes, so that the commonest case has loops of a fixed length.
-        let mut proportions: Vec<f32> = proportions.iter().map(|&share| share as f32).collect();
-        let mut usual: Vec<u8> = proportions.iter().map(|&share| Self::encode(share).clamp(1, CERTAIN - 1)).collect();
-        proportions.resize(proportions.len().max(4), 0.0);
-        usual.resize(proportions.len(), 0);
-        let table = |(&share, &usual): (&f32, &u8)| {
-            let decode = |code: usize| (code * code) as f32 / (255.0 * 255.0);
-            std::array::from_fn(|code| if code == usize::from(usual) { 0.0 } else { decode(code) - share })
-        };
-        Self { excess: proportions.iter().zip(&usual).map(table).collect(), usual, proportions }
+        let proportions: Vec<f32> = proportions.iter().map(|&share| share as f32).collect();
+        let usual: Vec<u8> = proportions.iter().map(|&share| Self::encode(share).clamp(1, CERTAIN - 1)).collect();
+        Self { usual, proportions }
     }
 
     #[inline(always)]
@@ -38,8 +33,9 @@ impl Coding {
     }
 
     #[inline(always)]
-    pub fn decode(&self, facies: usize, code: u8) -> f32 {
-        self.proportions[facies] + self.excess[facies][usize::from(code)]
+    pub fn decoder(&self, facies: usize) -> impl Fn(u8) -> f32 + use<> {
+        let (usual, share) = (self.usual[facies], self.proportions[facies]);
+        move |code| if code == usual { share } else { f32::from(code) * f32::from(code) * (1.0 / (255.0 * 255.0)) }
     }
 }
 
@@ -76,7 +72,7 @@ impl Site {
         self.frames.get(index).map_or(0, |&frame| usize::from(frame))
     }
 
-    /// Whether anything in the chunk of this index differs from the proportions.
+    /// Whether anything near this index differs from the proportions.
     #[inline(always)]
     pub fn informed(&self, index: usize) -> bool {
         self.slots[index / CHUNK] != 0
@@ -85,7 +81,14 @@ impl Site {
     /// The codes of the chunk of this index: the first `count` planes, one for each facies.
     #[inline(always)]
     pub fn planes(&self, index: usize, count: usize) -> &[[u8; CHUNK]] {
-        &self.pool[self.slots[index / CHUNK] as usize..][..count]
+        self.planes_at(count)(index)
+    }
+
+    /// [`Self::planes`] for loops that write bytes, after each of which the site's fields would be read again.
+    #[inline(always)]
+    pub fn planes_at<'a>(&'a self, count: usize) -> impl Fn(usize) -> &'a [[u8; CHUNK]] {
+        let (pool, slots) = (&self.pool[..], &self.slots[..]);
+        move |index| &pool[slots[index / CHUNK] as usize..][..count]
     }
 
     #[inline(always)]
@@ -95,17 +98,24 @@ impl Site {
 
     #[inline(always)]
     pub fn probabilities(&self, index: usize) -> impl Iterator<Item = f32> {
-        self.codes(index).enumerate().map(|(facies, code)| self.coding.decode(facies, code))
+        self.codes(index).enumerate().map(|(facies, code)| self.coding.decoder(facies)(code))
+    }
+
+    #[cold]
+    fn inform_page(&mut self, page: usize) -> Result<()> {
+        let bytes = 2 * self.pool.len() * CHUNK;
+        self.pool.try_reserve(PAGE * self.facies).map_err(|_| Error::Memory { bytes })?;
+        for slot in self.slots[page * PAGE..].iter_mut().take(PAGE) {
+            *slot = u32::try_from(self.pool.len()).map_err(|_| Error::Memory { bytes })?;
+            self.pool.extend_from_within(..self.facies);
+        }
+        Ok(())
     }
 
     #[inline(always)]
     fn planes_mut(&mut self, index: usize) -> Result<&mut [[u8; CHUNK]]> {
         if !self.informed(index) {
-            let (slot, count) = (self.pool.len(), self.coding.usual.len());
-            let short = || Error::Memory { bytes: 2 * slot * CHUNK };
-            self.pool.try_reserve(count).map_err(|_| short())?;
-            self.pool.extend_from_within(..count);
-            self.slots[index / CHUNK] = u32::try_from(slot).map_err(|_| short())?;
+            self.inform_page(index / CHUNK / PAGE)?;
         }
         Ok(&mut self.pool[self.slots[index / CHUNK] as usize..][..self.facies])
     }
@@ -124,6 +134,15 @@ impl Site {
     /// The facies of a hard cell.
     pub fn known(&self, index: usize) -> u8 {
         self.codes(index).position(|code| code == CERTAIN).unwrap_or(0) as u8
+    }
+
+    /// A store of cells that is missing but for the hard ones.
+    pub fn hard_cells(&self) -> Result<Vec<u8>> {
+        let mut cells = filled(self.layout.len(), MISSING)?;
+        for (chunk, &hard) in self.hard.0.iter().enumerate() {
+            lanes(hard).map(|lane| chunk * CHUNK + lane).for_each(|index| cells[index] = self.known(index));
+        }
+        Ok(cells)
     }
 
     /// Makes the inactive cells missing.

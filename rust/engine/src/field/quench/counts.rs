@@ -3,13 +3,19 @@
 //! They lie in one vector. First, for each lag, the pairs of unlike facies by (tail, head), apart from pairs of two
 //! hard cells. Then, for each facies, the free cells that hold it, by sixteen bins of its probability there.
 
+use std::ops::Range;
+
 use super::vector::{Vector, chunk_at};
 use crate::field::layout::{Bits, CHUNK, lanes};
 use crate::field::site::Site;
-use crate::{MAX_FACIES, Result, Stop, Threads};
+use crate::{MISSING, Result, Stop, Threads};
 
 pub const BINS: usize = 16;
-const CHUNKS_A_TASK: usize = 1 << 11;
+pub const MOST_CHANGES: usize = i16::MAX as usize;
+const CHUNKS_A_TASK: usize = 1 << 10;
+
+/// Chunks that are counted together, one lag after another.
+const BLOCK: usize = 64;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Change {
@@ -56,26 +62,26 @@ impl Counter<'_> {
         self.members.0[chunk] & self.site.active.window(head) & !(self.site.hard.0[chunk] & self.site.hard.window(head))
     }
 
-    /// Adds up what `visit` counts in each chunk that has members.
-    pub fn over_chunks<V: Vector>(
+    /// Adds up what `visit` counts in each block of chunks.
+    pub fn over_blocks<V: Vector>(
         &self,
         vector: V,
         size: usize,
         threads: &Threads,
         stop: &Stop,
-        visit: impl Fn(usize, &mut [i64]) + Sync,
+        visit: impl Fn(Range<usize>, &mut [i64]) + Sync,
     ) -> Result<Vec<i64>> {
         let first = self.site.layout.first / CHUNK;
         let end = first + self.site.layout.chunks;
-        let length = CHUNKS_A_TASK.max(self.site.layout.chunks.div_ceil(64));
+        let length = CHUNKS_A_TASK.max(self.site.layout.chunks.div_ceil(64)).next_multiple_of(BLOCK);
         let parts = threads.map((first..end).step_by(length).collect(), |start| {
             let mut counts = vec![0; size];
             vector.enable(
                 #[inline(always)]
                 || {
-                    for chunk in (start..end.min(start + length)).filter(|&chunk| self.members.0[chunk] != 0) {
+                    for block in (start..end.min(start + length)).step_by(BLOCK) {
                         stop.check()?;
-                        visit(chunk, &mut counts);
+                        visit(block..end.min(block + BLOCK), &mut counts);
                     }
                     Ok(())
                 },
@@ -86,52 +92,91 @@ impl Counter<'_> {
     }
 
     pub fn count<V: Vector>(&self, vector: V, cells: &[u8], threads: &Threads, stop: &Stop) -> Result<Vec<i64>> {
-        let mut counts = self.over_chunks(
+        let mut counts = self.over_blocks(
             vector,
             self.len(),
             threads,
             stop,
             #[inline(always)]
-            |chunk, counts| match self.site.facies {
-                2 => self.count_chunk(vector, cells, chunk, 2, counts),
-                3 => self.count_chunk(vector, cells, chunk, 3, counts),
-                4 => self.count_chunk(vector, cells, chunk, 4, counts),
-                count => self.count_chunk(vector, cells, chunk, count, counts),
+            |block, counts| {
+                let (pairs, bins) = counts.split_at_mut(self.pairs());
+                match self.site.facies {
+                    2 => self.count_by_masks::<2, V>(vector, cells, block.clone(), pairs),
+                    3 => self.count_by_masks::<3, V>(vector, cells, block.clone(), pairs),
+                    4 => self.count_by_masks::<4, V>(vector, cells, block.clone(), pairs),
+                    5 => self.count_by_masks::<5, V>(vector, cells, block.clone(), pairs),
+                    6 => self.count_by_masks::<6, V>(vector, cells, block.clone(), pairs),
+                    _ => self.count_one_by_one(vector, cells, block.clone(), pairs),
+                }
+                self.count_bins(cells, block, bins);
             },
         )?;
         self.clear_diagonals(&mut counts);
         Ok(counts)
     }
 
+    /// With few facies, each pair of them costs one population count for 64 cells.
     #[inline(always)]
-    fn count_chunk<V: Vector>(&self, vector: V, cells: &[u8], chunk: usize, count: usize, counts: &mut [i64]) {
-        let (index, (pairs, bins)) = (chunk * CHUNK, counts.split_at_mut(self.pairs()));
-        let own = chunk_at(cells, index);
-        if count <= 6 {
-            let mut holding = [0; 6];
-            (0..count).for_each(|facies| holding[facies] = vector.equal(own, facies as u8));
-            for (&shift, matrix) in self.shifts.iter().zip(pairs.chunks_exact_mut(count * count)) {
-                let (tails, other) = (self.tails(chunk, shift), chunk_at(cells, index.wrapping_add_signed(shift)));
-                for head in 0..count {
-                    let heads = vector.equal(other, head as u8) & tails;
-                    for tail in (0..count).filter(|&tail| tail != head) {
-                        matrix[tail * count + head] += i64::from((holding[tail] & heads).count_ones());
+    fn count_by_masks<const K: usize, V: Vector>(
+        &self,
+        vector: V,
+        cells: &[u8],
+        block: Range<usize>,
+        pairs: &mut [i64],
+    ) {
+        let stretch = block.start * CHUNK..block.end * CHUNK;
+        let mut tails = masks::<K, V>(vector, &cells[stretch.clone()]);
+        let mut members = [0u32; BLOCK];
+        members[..block.len()].copy_from_slice(&self.members.0[block.clone()]);
+        let members: [u64; BLOCK / 2] = pulp::cast(members);
+        for words in &mut tails {
+            words.iter_mut().zip(members).for_each(|(word, members)| *word &= members);
+        }
+        let hard: Vec<usize> = block.filter(|&chunk| self.site.hard.0[chunk] != 0).collect();
+        for (&shift, matrix) in self.shifts.iter().zip(pairs.chunks_exact_mut(K * K)) {
+            let heads = masks::<K, V>(vector, &cells[stretch.start + shift as usize..][..stretch.len()]);
+            for (tail, row) in matrix.chunks_exact_mut(K).enumerate() {
+                for (head, total) in row.iter_mut().enumerate() {
+                    if head != tail {
+                        let mut sum = 0;
+                        for word in 0..BLOCK / 2 {
+                            sum += u64::from((tails[tail][word] & heads[head][word]).count_ones());
+                        }
+                        *total += sum as i64;
                     }
                 }
             }
-        } else {
-            for (&shift, matrix) in self.shifts.iter().zip(pairs.chunks_exact_mut(count * count)) {
-                let other = chunk_at(cells, index.wrapping_add_signed(shift));
+            for &chunk in &hard {
+                let (index, head) = (chunk * CHUNK, chunk * CHUNK + shift as usize);
+                for lane in lanes(self.members.0[chunk] & self.site.hard.0[chunk] & self.site.hard.window(head)) {
+                    matrix[usize::from(cells[index + lane]) * K + usize::from(cells[head + lane])] -= 1;
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn count_one_by_one<V: Vector>(&self, vector: V, cells: &[u8], block: Range<usize>, pairs: &mut [i64]) {
+        let count = self.site.facies;
+        for (&shift, matrix) in self.shifts.iter().zip(pairs.chunks_exact_mut(count * count)) {
+            for chunk in block.clone() {
+                let (own, other) = (chunk_at(cells, chunk * CHUNK), chunk_at(cells, chunk * CHUNK + shift as usize));
                 let like = vector.equal(std::array::from_fn(|lane| own[lane] ^ other[lane]), 0);
                 for lane in lanes(self.tails(chunk, shift) & !like) {
                     matrix[usize::from(own[lane]) * count + usize::from(other[lane])] += 1;
                 }
             }
         }
-        let planes = self.site.planes(index, count);
-        for lane in lanes(self.free(chunk)) {
-            let facies = usize::from(own[lane]);
-            bins[facies * BINS + usize::from(planes[facies][lane] >> 4)] += 1;
+    }
+
+    #[inline(always)]
+    fn count_bins(&self, cells: &[u8], block: Range<usize>, bins: &mut [i64]) {
+        for chunk in block {
+            let (own, planes) = (chunk_at(cells, chunk * CHUNK), self.site.planes(chunk * CHUNK, self.site.facies));
+            for lane in lanes(self.free(chunk)) {
+                let facies = usize::from(own[lane]);
+                bins[facies * BINS + usize::from(planes[facies][lane] >> 4)] += 1;
+            }
         }
     }
 
@@ -142,45 +187,78 @@ impl Counter<'_> {
         }
     }
 
-    /// The effect of changes on the pairs that they start, given the cells from before them all.
+    /// The effect of at most [`MOST_CHANGES`] on the pairs that they start, given the cells from before them all.
     ///
     /// With [`Self::as_heads`] on the cells from after, that is exact even for changes that are each other's
     /// neighbours: it is as if they were made one by one in the order of memory.
     pub fn as_tails(&self, before: &[u8], changes: &[Change]) -> Vec<i64> {
-        let (count, mut counts) = (self.site.facies, vec![0; self.len()]);
-        let (pairs, bins) = counts.split_at_mut(self.pairs());
+        let count = self.site.facies;
+        let mut counts = self.effect(changes, [count, 1], |index, shift| before[index + shift as usize]);
         for &Change { index, from, to } in changes {
-            let (index, from, to) = (index as usize, usize::from(from), usize::from(to));
-            for (&shift, matrix) in self.shifts.iter().zip(pairs.chunks_exact_mut(count * count)) {
-                let head = usize::from(before[index.wrapping_add_signed(shift)]);
-                if head < MAX_FACIES {
-                    matrix[from * count + head] -= 1;
-                    matrix[to * count + head] += 1;
-                }
+            let planes = self.site.planes(index as usize, count);
+            for (facies, gain) in [(usize::from(from), -1), (usize::from(to), 1)] {
+                counts[self.pairs() + facies * BINS + usize::from(planes[facies][index as usize % CHUNK] >> 4)] += gain;
             }
-            let bin =
-                |facies: usize| facies * BINS + usize::from(self.site.planes(index, count)[facies][index % CHUNK] >> 4);
-            bins[bin(from)] -= 1;
-            bins[bin(to)] += 1;
         }
-        self.clear_diagonals(&mut counts);
         counts
     }
 
     pub fn as_heads(&self, after: &[u8], changes: &[Change]) -> Vec<i64> {
-        let (count, mut counts) = (self.site.facies, vec![0; self.len()]);
-        let one_frame = self.site.frames.is_empty();
-        for &Change { index, from, to } in changes {
-            for (&shift, matrix) in self.shifts.iter().zip(counts.chunks_exact_mut(count * count)) {
-                let other = (index as usize).wrapping_add_signed(-shift);
-                let tail = usize::from(after[other]);
-                if tail < MAX_FACIES && (one_frame || self.members.get(other)) {
-                    matrix[tail * count + usize::from(from)] -= 1;
-                    matrix[tail * count + usize::from(to)] += 1;
-                }
-            }
+        let strides = [1, self.site.facies];
+        if self.site.frames.is_empty() {
+            return self.effect(changes, strides, |index, shift| after[index - shift as usize]);
         }
+        self.effect(changes, strides, |index, shift| {
+            let tail = index - shift as usize;
+            if self.members.get(tail) { after[tail] } else { MISSING }
+        })
+    }
+
+    /// `strides` place the changed cell's facies and its partner's in a lag's matrix.
+    fn effect(&self, changes: &[Change], strides: [usize; 2], partner: impl Fn(usize, isize) -> u8) -> Vec<i64> {
+        let mut counts = match self.site.facies {
+            ..8 => self.tally::<8>(changes, strides, partner),
+            8..16 => self.tally::<16>(changes, strides, partner),
+            16..32 => self.tally::<32>(changes, strides, partner),
+            _ => self.tally::<128>(changes, strides, partner),
+        };
         self.clear_diagonals(&mut counts);
         counts
     }
+
+    /// A loss and a gain are one vector addition. `WIDTH` exceeds the facies, so a missing partner has its own row.
+    fn tally<const WIDTH: usize>(
+        &self,
+        changes: &[Change],
+        [own, other]: [usize; 2],
+        partner: impl Fn(usize, isize) -> u8,
+    ) -> Vec<i64> {
+        let mut tallies = vec![[[0i16; WIDTH]; WIDTH]; self.shifts.len()];
+        for &Change { index, from, to } in changes {
+            let gains: [i16; WIDTH] = std::array::from_fn(|k| i16::from(k as u8 == to) - i16::from(k as u8 == from));
+            for (&shift, rows) in self.shifts.iter().zip(&mut tallies) {
+                let row = &mut rows[usize::from(partner(index as usize, shift)) % WIDTH];
+                *row = std::array::from_fn(|k| row[k] + gains[k]);
+            }
+        }
+        let (count, mut counts) = (self.site.facies, vec![0; self.len()]);
+        for (matrix, rows) in counts.chunks_exact_mut(count * count).zip(&tallies) {
+            for (partner, row) in rows[..count].iter().enumerate() {
+                (0..count).for_each(|facies| matrix[facies * own + partner * other] = i64::from(row[facies]));
+            }
+        }
+        counts
+    }
+}
+
+/// For each facies, where it lies in a block.
+#[inline(always)]
+fn masks<const K: usize, V: Vector>(vector: V, cells: &[u8]) -> [[u64; BLOCK / 2]; K] {
+    let mut masks = [[0u32; BLOCK]; K];
+    for (place, &chunk) in (0..BLOCK).zip(cells.as_chunks::<CHUNK>().0) {
+        for (facies, masks) in masks.iter_mut().enumerate() {
+            masks[place] = vector.equal(chunk, facies as u8);
+        }
+    }
+    masks.map(pulp::cast)
 }

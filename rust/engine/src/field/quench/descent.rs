@@ -3,15 +3,21 @@
 
 use rand::RngExt;
 
-use super::counts::{Change, Counter, added};
-use super::objective::{Objective, knob};
+use super::counts::{Change, Counter, MOST_CHANGES, added};
+use super::objective::Objective;
 use super::vector::{Tables, Vector};
 use crate::field::layout::{CHUNK, lanes};
 use crate::{Result, Stop, Threads, generator};
 
 /// Chunks that one task looks at, and changes that one task counts.
-const CHUNKS_A_TASK: usize = 256;
+const CHUNKS_A_TASK: usize = 128;
 const CHANGES_A_TASK: usize = 512;
+
+/// Rounds to a sweep.
+const MOST_ROUNDS: usize = 32;
+
+/// Chunks in a row that go to one round.
+const LONGEST_STRETCH: usize = 4;
 
 pub struct Descent<'a, V> {
     pub counter: &'a Counter<'a>,
@@ -32,29 +38,31 @@ impl<V: Vector> Descent<'_, V> {
         let contacts = vec![0; site.facies * 2 * shifts.len() * width];
         let mut tables =
             Tables { shifts, adjacent: self.adjacent, contacts, width, shares: vec![[0; 16]; site.facies] };
-        let rounds_a_sweep = (site.layout.chunks / 8).clamp(1, knob("ROUNDS", 32.0) as usize);
+        let rounds_a_sweep = (site.layout.chunks / 8).clamp(1, MOST_ROUNDS);
+        // Longer stretches spare the cache, and a round must still have many.
+        let stretch = (site.layout.chunks / rounds_a_sweep / 32).clamp(1, LONGEST_STRETCH);
         let rounds = sweeps * rounds_a_sweep.max(16);
         let (mut value, mut threshold) = (objective.value(), 0);
         let mut quota = (site.layout.chunks as f64 / rounds_a_sweep as f64 / 4.0).max(1.0);
-        let mut order = Vec::new();
-        let (debug, v0, mut flips, mut cands, mut done) = (knob("DEBUG", 0.0), value, 0, 0, 0);
-        let (damp, early) = (knob("DAMP", 0.7), knob("EARLY", 0.75));
+        let (mut order, end) = (Vec::new(), (site.layout.len() / CHUNK) as u32);
         for round in 0..rounds {
             if value <= objective.floor {
                 break;
             }
             if round % rounds_a_sweep == 0 {
-                order = self.order(rounds_a_sweep, seed, round);
+                order = self.order(rounds_a_sweep, stretch, seed, round);
             }
             objective.tabulate(&mut tables);
-            let part = order.iter().copied().skip(round % rounds_a_sweep).step_by(rounds_a_sweep).collect();
+            let stretches = order.iter().skip(round % rounds_a_sweep).step_by(rounds_a_sweep);
+            let chunks = stretches.flat_map(|&first| first..end.min(first + stretch as u32));
+            let part = chunks.filter(|&chunk| self.counter.free(chunk as usize) != 0).collect();
             let mut candidates = self.screen(cells, &tables, part, threshold, seed ^ round as u64)?;
-            cands += candidates.len();
-            done += 1;
             let wanted = quota as usize;
             if let Some(surplus) = candidates.len().checked_sub(wanted).filter(|&surplus| surplus > 0) {
-                threshold = ((*candidates.select_nth_unstable(surplus).1 >> 48) as f64 * 0.7) as i16;
-                candidates.drain(..surplus);
+                let least = *candidates.clone().select_nth_unstable(surplus).1;
+                threshold = ((least >> 48) as f64 * 0.7) as i16;
+                // They stay in the order of memory, which makes counting their effect faster.
+                candidates.retain(|&candidate| candidate >= least);
             } else {
                 threshold /= 2;
             }
@@ -67,47 +75,27 @@ impl<V: Vector> Descent<'_, V> {
             let effect = self.apply(cells, &changes)?;
             let (along, curvature) = objective.response(&effect);
             let fall = 2.0 * along - curvature;
-            if debug > 1.0 {
-                eprintln!(
-                    "  {round} value {value:.0} quota {quota:.0} n {} thr {threshold} t* {:.2}",
-                    changes.len(),
-                    along / curvature
-                );
-            }
             if fall > 0.0 {
-                flips += changes.len();
                 objective.counts.iter_mut().zip(effect).for_each(|(count, effect)| *count += effect);
                 value -= fall;
             } else {
                 changes.iter().for_each(|change| cells[change.index as usize] = change.from);
             }
             // The next round takes its share of the way to the floor, and stops short of where this one turned upward.
-            let left = (early * rounds as f64 - round as f64).max(2.0);
+            let left = (0.75 * rounds as f64 - round as f64).max(2.0);
             let due = value * f64::from((value / objective.floor) as u32 | 1).log2().ceil() * 0.7 / left;
-            let growth = (due / (2.0 * along)).min(damp * along / curvature);
+            let growth = (due / (2.0 * along)).min(0.7 * along / curvature);
             quota = (changes.len() as f64 * if along > 0.0 { growth.clamp(0.3, 2.0) } else { 0.3 }).max(1.0) + 0.5;
-        }
-        if debug > 0.0 {
-            let n = site.layout.shape.cells() as f64;
-            eprintln!(
-                "{:?} lags {} {v0:.0} -> {value:.0} floor {:.0} rounds {done}/{rounds} flips {:.3} cands {:.3}",
-                site.layout.shape.sizes(),
-                tables.shifts.len(),
-                objective.floor,
-                flips as f64 / n,
-                cands as f64 / n
-            );
         }
         Ok(())
     }
 
-    /// The chunks with free cells, turned at random within each group of `rounds`, so that each round gets one of
-    /// every group.
-    fn order(&self, rounds: usize, seed: u64, round: usize) -> Vec<u32> {
-        let mut random = generator(!seed, round as u64);
-        let chunks = 0..self.counter.site.layout.len() / CHUNK;
-        let mut order: Vec<u32> =
-            chunks.filter(|&chunk| self.counter.free(chunk) != 0).map(|chunk| chunk as u32).collect();
+    /// The first chunks of the stretches with free cells, turned at random within each group of `rounds`, so that each
+    /// round gets one of every group.
+    fn order(&self, rounds: usize, stretch: usize, seed: u64, round: usize) -> Vec<u32> {
+        let (mut random, chunks) = (generator(!seed, round as u64), self.counter.site.layout.len() / CHUNK);
+        let any_free = |&first: &usize| (first..chunks.min(first + stretch)).any(|chunk| self.counter.free(chunk) != 0);
+        let mut order: Vec<u32> = (0..chunks).step_by(stretch).filter(any_free).map(|first| first as u32).collect();
         order
             .chunks_mut(rounds)
             .for_each(|group| group.rotate_left(random.random_range(0..group.len() as u32) as usize));
@@ -147,7 +135,8 @@ impl<V: Vector> Descent<'_, V> {
 
     /// Makes the changes, and returns their effect on the counts.
     fn apply(&self, cells: &mut [u8], changes: &[Change]) -> Result<Vec<i64>> {
-        let tasks: Vec<&[Change]> = changes.chunks(CHANGES_A_TASK.max(changes.len().div_ceil(32))).collect();
+        let tasks: Vec<&[Change]> =
+            changes.chunks(changes.len().div_ceil(32).clamp(CHANGES_A_TASK, MOST_CHANGES)).collect();
         let mut effects = self.threads.map(tasks.clone(), |changes| Ok(self.counter.as_tails(cells, changes)))?;
         changes.iter().for_each(|change| cells[change.index as usize] = change.to);
         effects.extend(self.threads.map(tasks, |changes| Ok(self.counter.as_heads(cells, changes)))?);

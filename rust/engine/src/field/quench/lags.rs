@@ -22,8 +22,8 @@ pub fn lags(frame: &Frame, step: [usize; 3], counts: [usize; 3]) -> Vec<Offset> 
         let length = axes().fold(0.0, |most: f64, axis| most.max(resolution[axis]));
         let multiples: &[f64] = match axes().count() {
             1 => &[1.0, 2.0, 4.0, 8.0],
-            2 => &[1.0, 3.0],
-            _ => &[1.0],
+            2 => &[1.0],
+            _ => &[],
         };
         for multiple in multiples {
             let nodes = in_nodes(direction.map(|part| part as f64 * length * multiple));

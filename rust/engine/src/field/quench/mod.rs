@@ -9,7 +9,7 @@ mod vector;
 use std::sync::OnceLock;
 
 pub use lags::{in_cells, lags, margin};
-pub use objective::{Census, Contacts, Objective, Proportions, knob};
+pub use objective::{Census, Contacts, Objective, Proportions};
 
 use super::frame::Offset;
 use super::layout::{Bits, CHUNK};

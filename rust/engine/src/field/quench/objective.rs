@@ -5,9 +5,21 @@ use super::vector::{Tables, Vector};
 use crate::field::layout::{CHUNK, lanes};
 use crate::{Result, Stop, Threads};
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
+/// Raises the weights of the lags that set the mean lengths.
+const ADJACENT_BOOST: f64 = 2.0;
+
+/// Raises the weights of the proportions, for each lag that they compete with.
+const SHARE_BOOST: f64 = 0.5;
+
+/// Shares of the usual count that are added to each, so that what should be rare or absent does not drown the rest.
+const CONTACT_CUSHION: f64 = 0.1;
+const BIN_CUSHION: f64 = 0.05;
+
+/// The floor for each statistic, where pure chance would give 1.
+const FLOOR: f64 = 0.3;
+
+/// Past this many cells the floor rises, which keeps the relative error from falling further than anyone can use.
+const LARGE: f64 = 5e5;
 
 /// What the model asks of a pair of cells at one lag.
 #[derive(Debug, Clone)]
@@ -40,26 +52,27 @@ pub struct Census {
 impl Census {
     pub fn new<V: Vector>(counter: &Counter, vector: V, threads: &Threads, stop: &Stop) -> Result<Self> {
         let (site, count, lags) = (counter.site, counter.site.facies, counter.shifts.len());
-        let tallies = counter.over_chunks(
+        let tallies = counter.over_blocks(
             vector,
             lags + count + count * 256,
             threads,
             stop,
             #[inline(always)]
-            |chunk, tallies| {
+            |block, tallies| {
                 let (pairs, rest) = tallies.split_at_mut(lags);
                 let (hard, codes) = rest.split_at_mut(count);
-                let (index, free) = (chunk * CHUNK, counter.free(chunk));
-                for (pairs, &shift) in pairs.iter_mut().zip(&counter.shifts) {
-                    *pairs += i64::from(counter.tails(chunk, shift).count_ones());
-                }
-                lanes(counter.members.0[chunk] & !free)
-                    .for_each(|lane| hard[usize::from(site.known(index + lane))] += 1);
-                for (plane, codes) in site.planes(index, count).iter().zip(codes.as_chunks_mut::<256>().0) {
-                    if site.informed(index) {
-                        lanes(free).for_each(|lane| codes[usize::from(plane[lane])] += 1);
-                    } else {
-                        codes[usize::from(plane[0])] += i64::from(free.count_ones());
+                for chunk in block.filter(|&chunk| counter.members.0[chunk] != 0) {
+                    let (index, free) = (chunk * CHUNK, counter.free(chunk));
+                    for (pairs, &shift) in pairs.iter_mut().zip(&counter.shifts) {
+                        *pairs += i64::from(counter.tails(chunk, shift).count_ones());
+                    }
+                    for lane in lanes(counter.members.0[chunk] & !free) {
+                        hard[usize::from(site.known(index + lane))] += 1;
+                    }
+                    for (plane, codes) in site.planes(index, count).iter().zip(codes.as_chunks_mut::<256>().0) {
+                        let usual = vector.equal(*plane, plane[CHUNK / 2]) & free;
+                        codes[usize::from(plane[CHUNK / 2])] += i64::from(usual.count_ones());
+                        lanes(free & !usual).for_each(|lane| codes[usize::from(plane[lane])] += 1);
                     }
                 }
             },
@@ -68,7 +81,7 @@ impl Census {
         let codes = &tallies[lags + count..];
         let mut bins = vec![[0.0; 2]; count * BINS];
         for (entry, cells) in codes.iter().enumerate() {
-            let share = f64::from(site.coding.decode(entry / 256, entry as u8)).clamp(0.0, 1.0);
+            let share = f64::from(site.coding.decoder(entry / 256)(entry as u8)).clamp(0.0, 1.0);
             let [mean, variance] = &mut bins[entry / BINS];
             (*mean, *variance) = (*mean + cells * share, *variance + cells * share * (1.0 - share));
         }
@@ -117,20 +130,18 @@ impl Objective {
                 let (tail, head) = (entry / count, entry % count);
                 if tail == head { 0.0 } else { pairs * joint * ratio(tail) * ratio(head) }
             }));
-            // Contacts that should be rare or absent must not drown the rest.
-            let cushion =
-                1.0 + knob("CUSHION", 0.1) * targets[start..].iter().sum::<f64>() / (count * (count - 1)) as f64;
-            let boost = if lag < adjacent { knob("ADJ", 4.0) } else { 1.0 };
+            let cushion = 1.0 + CONTACT_CUSHION * targets[start..].iter().sum::<f64>() / (count * (count - 1)) as f64;
+            let boost = if lag < adjacent { ADJACENT_BOOST } else { 1.0 };
             weights.extend(targets[start..].iter().map(|target| boost / (target + cushion)));
         }
         targets.extend(bin_targets);
         for bins in census.bins.chunks(BINS) {
-            let cushion = 1.0 + knob("BCUSHION", 0.05) * bins.iter().map(|bin| bin[1]).sum::<f64>();
-            let boost = knob("SHARE", 1.0) * model.len() as f64;
+            let cushion = 1.0 + BIN_CUSHION * bins.iter().map(|bin| bin[1]).sum::<f64>();
+            let boost = SHARE_BOOST * model.len() as f64;
             weights.extend(bins.iter().map(|[_, variance]| boost / (variance + cushion)));
         }
         let statistics = targets.iter().filter(|&&target| target > 0.0).count();
-        let floor = knob("FLOOR", 0.3) * statistics as f64 * (1.0 + census.free / knob("BIG", 5e5));
+        let floor = FLOOR * statistics as f64 * (1.0 + census.free / LARGE);
         Self { counts, targets, weights, floor }
     }
 
@@ -150,12 +161,13 @@ impl Objective {
         terms.fold((0.0, 0.0), |(a, b), ((slope, weight), change)| (a + slope * change, b + weight * change * change))
     }
 
-    /// Writes the slopes as bytes, and returns the slope that one unit stands for.
-    pub fn tabulate(&self, tables: &mut Tables) -> f64 {
+    /// Writes the slopes as numbers from 1 to 127. Only their differences matter.
+    pub fn tabulate(&self, tables: &mut Tables) {
         let (count, lags) = (tables.shares.len(), tables.shifts.len());
-        let unit = self.slopes().fold(1e-300, |most: f64, slope| most.max(slope.abs())) / 127.0;
-        let scale = 1.0 / unit;
-        let mut bytes = self.slopes().map(|slope| (slope * scale + 0.5f64.copysign(slope)) as i8);
+        let steepest =
+            self.slopes().fold(1e-300, |most: f64, slope| if slope.abs() > most { slope.abs() } else { most });
+        let scale = 63.0 / steepest;
+        let mut bytes = self.slopes().map(|slope| (slope * scale + 64.5) as u8);
         for lag in 0..lags {
             for tail in 0..count {
                 for (head, byte) in (0..count).zip(&mut bytes) {
@@ -165,6 +177,5 @@ impl Objective {
             }
         }
         tables.shares.iter_mut().flatten().zip(bytes).for_each(|(entry, byte)| *entry = byte);
-        unit
     }
 }

@@ -6,16 +6,20 @@ use crate::field::layout::{CHUNK, lanes};
 
 pub type Chunk = [u8; CHUNK];
 
+/// Three steps to adjacent nodes, four lags on each axis, and six diagonals.
+const MOST_LAGS: usize = 21;
+
 /// How much each facies is worth in a cell, by the facies of each neighbour and by the cell's own probability.
 pub struct Tables {
     /// The neighbours, in pairs of opposite ones. The first `adjacent` pairs share a face with the cell.
     pub shifts: Vec<isize>,
     pub adjacent: usize,
-    /// By facies, neighbour and the neighbour's facies, the last padded to `width`.
-    pub contacts: Vec<i8>,
+    /// By facies, neighbour and the neighbour's facies, the last padded to `width`. All are below 128, so that two
+    /// add up within a byte.
+    pub contacts: Vec<u8>,
     pub width: usize,
     /// By facies and the top four bits of its probability's code.
-    pub shares: Vec<[i8; 16]>,
+    pub shares: Vec<[u8; 16]>,
 }
 
 /// The cells of a chunk that gain more than a threshold by a change, with their best gains and facies.
@@ -109,7 +113,7 @@ impl Vector for pulp::x86::V3 {
         }
         macro_rules! look_up {
             ($table:expr, $codes:expr) => {
-                avx2._mm256_shuffle_epi8(avx2._mm256_broadcastsi128_si256(pulp::cast::<[i8; 16], _>($table)), $codes)
+                avx2._mm256_shuffle_epi8(avx2._mm256_broadcastsi128_si256(pulp::cast::<[u8; 16], _>($table)), $codes)
             };
         }
         // Sums need 16 bits. Interleaving splits the 32 cells into two halves, in an order that packing undoes.
@@ -118,40 +122,59 @@ impl Vector for pulp::x86::V3 {
                 [avx2._mm256_unpacklo_epi8($a, $b), avx2._mm256_unpackhi_epi8($a, $b)]
             };
         }
-        let (zero, ones, own) = (avx._mm256_setzero_si256(), avx._mm256_set1_epi8(1), load!(0));
-        let (mut offers, mut changing) = ([zero; 16], 0);
-        for (facies, (offer, &plane)) in offers.iter_mut().zip(planes).enumerate() {
-            let code = avx._mm256_set1_epi8(facies as i8);
-            for &shift in &tables.shifts[..tables.adjacent] {
-                *offer = avx2._mm256_or_si256(*offer, avx2._mm256_cmpeq_epi8(load!(shift), code));
-                *offer = avx2._mm256_or_si256(*offer, avx2._mm256_cmpeq_epi8(load!(-shift), code));
-            }
-            *offer = avx2._mm256_andnot_si256(avx2._mm256_cmpeq_epi8(own, code), *offer);
-            *offer = avx2._mm256_andnot_si256(avx2._mm256_cmpeq_epi8(pulp::cast(plane), zero), *offer);
-            changing |= avx2._mm256_movemask_epi8(*offer) as u32 & free;
+        let (zero, own) = (avx._mm256_setzero_si256(), load!(0));
+        let mut around = [[zero; 2]; MOST_LAGS];
+        let around = &mut around[..tables.shifts.len()];
+        let (adjacent, farther) = around.split_at_mut(tables.adjacent);
+        for (pair, &shift) in adjacent.iter_mut().zip(&tables.shifts) {
+            *pair = [load!(shift), load!(-shift)];
         }
-        if changing == 0 {
+        macro_rules! offer {
+            ($code:expr, $held:expr, $plane:expr) => {{
+                let mut offer = zero;
+                for &beside in around[..tables.adjacent].as_flattened() {
+                    offer = avx2._mm256_or_si256(offer, avx2._mm256_cmpeq_epi8(beside, $code));
+                }
+                let barred = avx2._mm256_or_si256($held, avx2._mm256_cmpeq_epi8(pulp::cast($plane), zero));
+                avx2._mm256_andnot_si256(barred, offer)
+            }};
+        }
+        let mut inside = avx2._mm256_cmpeq_epi8(own, own);
+        for &beside in adjacent.as_flattened() {
+            let like = avx2._mm256_or_si256(avx2._mm256_cmpeq_epi8(beside, own), beside);
+            inside = avx2._mm256_and_si256(inside, like);
+        }
+        // The top bit is set where a neighbour is alike or missing.
+        let (bordering, mut changing) = (!avx2._mm256_movemask_epi8(inside) as u32 & free, 0);
+        if bordering == 0 {
             return Best { mask: 0, gains: [0; CHUNK], facies: [0; CHUNK] };
+        }
+        for (pair, &shift) in farther.iter_mut().zip(&tables.shifts[tables.adjacent..]) {
+            *pair = [load!(shift), load!(-shift)];
         }
 
         let (mut now, mut most, mut choice) = ([zero; 2], [avx._mm256_set1_epi16(i16::MIN); 2], zero);
         let rows = tables.contacts.as_chunks::<16>().0.as_chunks::<2>().0.chunks_exact(tables.shifts.len());
-        for (facies, ((&offer, &plane), rows)) in offers.iter().zip(planes).zip(rows).enumerate() {
+        for (facies, (&plane, rows)) in planes.iter().zip(rows).enumerate() {
             let code = avx._mm256_set1_epi8(facies as i8);
             let held = avx2._mm256_cmpeq_epi8(own, code);
-            if avx2._mm256_movemask_epi8(avx2._mm256_or_si256(offer, held)) as u32 & changing == 0 {
+            let offer = offer!(code, held, plane);
+            changing |= avx2._mm256_movemask_epi8(offer) as u32 & free;
+            if avx2._mm256_movemask_epi8(avx2._mm256_or_si256(offer, held)) as u32 & bordering == 0 {
                 continue;
             }
             let bins = avx2._mm256_and_si256(avx2._mm256_srli_epi16::<4>(pulp::cast(plane)), avx._mm256_set1_epi8(15));
-            let [low, high] = halves!(look_up!(tables.shares[facies], bins), zero);
-            let mut worth = [avx2._mm256_maddubs_epi16(ones, low), avx2._mm256_maddubs_epi16(ones, high)];
-            for (&shift, &[ahead, behind]) in tables.shifts.iter().zip(rows) {
-                // A missing neighbour has its top bit set, for which the shuffle gives 0.
-                let (ahead, behind) = (look_up!(ahead, load!(shift)), look_up!(behind, load!(-shift)));
-                for (sum, pairs) in worth.iter_mut().zip(halves!(ahead, behind)) {
-                    *sum = avx2._mm256_add_epi16(*sum, avx2._mm256_maddubs_epi16(ones, pairs));
-                }
+            // Bytes are added as 16-bit words. The odd cells' sums, kept apart, then take their carry out of the even.
+            let mut words = look_up!(tables.shares[facies], bins);
+            let mut odd = avx2._mm256_srli_epi16::<8>(words);
+            for (codes, &[ahead, behind]) in around.iter().zip(rows) {
+                // A missing neighbour has its top bit set, for which the shuffle gives 0 whatever the facies.
+                let both = avx2._mm256_add_epi8(look_up!(ahead, codes[0]), look_up!(behind, codes[1]));
+                words = avx2._mm256_add_epi16(words, both);
+                odd = avx2._mm256_add_epi16(odd, avx2._mm256_srli_epi16::<8>(both));
             }
+            let even = avx2._mm256_sub_epi16(words, avx2._mm256_slli_epi16::<8>(odd));
+            let worth = [avx2._mm256_unpacklo_epi16(even, odd), avx2._mm256_unpackhi_epi16(even, odd)];
             let (held, offer, mut better) = (halves!(held, held), halves!(offer, offer), [zero; 2]);
             for half in 0..2 {
                 now[half] = avx2._mm256_blendv_epi8(now[half], worth[half], held[half]);
@@ -182,14 +205,14 @@ mod tests {
         let mut changes = 0;
         for seed in 0..500 {
             let mut random = generator(seed, 0);
-            let (count, lags) = (random.random_range(2..=16), random.random_range(1..40));
-            let span: i8 = if seed % 2 == 0 { 2 } else { 127 };
+            let (count, lags) = (random.random_range(2..=16), random.random_range(1..=MOST_LAGS as u32) as usize);
+            let span: u8 = if seed % 2 == 0 { 2 } else { 127 };
             let tables = Tables {
                 shifts: (0..lags).map(|_| random.random_range(1..64i32) as isize).collect(),
                 adjacent: lags.min(3),
-                contacts: (0..count * lags * 32).map(|_| random.random_range(-span..=span)).collect(),
+                contacts: (0..count * lags * 32).map(|_| random.random_range(0..=span)).collect(),
                 width: 16,
-                shares: (0..count).map(|_| std::array::from_fn(|_| random.random_range(-span..=span))).collect(),
+                shares: (0..count).map(|_| std::array::from_fn(|_| random.random_range(0..=span))).collect(),
             };
             let mut code = || if random.random_bool(0.1) { MISSING } else { random.random_range(0..count as u8) };
             let cells: Vec<u8> = (0..160).map(|_| code()).collect();
