@@ -4,6 +4,8 @@ BIN := .venv/bin
 RUST := Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
 
 export PYO3_PYTHON := $(abspath $(BIN)/python)
+# Modules are compiled on first use, not on install, so that must be allowed.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint crosscheck bench bench-kernels clean
 

@@ -1,10 +1,14 @@
 """What the benchmarks share. Each `bench_*.py` has a function `rows`, whose results `run.py` prints as one table."""
 
 import importlib.util
+import re
 import sys
 import time
+import warnings
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from multiprocessing import get_context
 from pathlib import Path
 from types import ModuleType
 
@@ -33,6 +37,22 @@ def timed(work: Callable[[], object], repeats: int = 3) -> float:
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def peak_megabytes(work: Callable[..., object], *arguments: object) -> tuple[float, float]:
+    """The seconds that `work` takes in a new process, and that process's peak memory, interpreter included."""
+    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
+        return pool.submit(_measured, work, *arguments).result()
+
+
+def _measured(work: Callable[..., object], *arguments: object) -> tuple[float, float]:
+    warnings.simplefilter("ignore")
+    importlib.import_module("lithomarkov.models.runner")
+    seconds = timed(lambda: work(*arguments), repeats=1)
+    # The peak of `getrusage` would carry over from the parent.
+    status = Path("/proc/self/status")
+    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    return seconds, int(peak[1]) * 1024 / 1e6 if peak else float("nan")
 
 
 def numpy_seconds(cells: int, facies: int) -> float:

@@ -8,14 +8,14 @@ from ...errors import InputError
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """`neighbours` cells inform each draw, and `sweeps` of quenching follow (0 for none).
+    """`neighbours` cells inform each draw, and at most `sweeps` of quenching follow (0 for none).
 
     With `force_proportions` every realization is quenched to the expected proportions, as in T-PROGS. Without it,
     they vary between realizations as the model and the data imply.
     """
 
     neighbours: int = 6
-    sweeps: int = 2
+    sweeps: int = 8
     force_proportions: bool = True
 
     def __post_init__(self) -> None:

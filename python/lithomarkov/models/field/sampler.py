@@ -19,6 +19,21 @@ LocalProportions = Callable[[int], NDArray[np.floating]]
 _CELLS_A_BATCH = 1 << 18
 
 
+class _Line:
+    """Along one line of cells the field is a plain chain, which can be drawn exactly and needs no quenching."""
+
+    def __init__(self, proportions: Floats, rates: Floats, frame: list[float], hard: Cells) -> None:
+        step = np.reshape(frame, (3, 3))[:, np.argmax(hard.shape)]
+        matrix = np.reshape(_engine.field.transitions(proportions, rates, step.tolist()), (-1, len(proportions)))
+        # Data that the chain all but forbids must still be honoured.
+        self._matrix = (1 - 1e-12) * matrix.clip(0) + 1e-12 * proportions
+        self._proportions, self._hard = proportions, hard
+
+    def draw(self, seed: int, threads: int) -> Cells:
+        cells = _engine.succession.sample_chain(self._matrix, self._proportions, self._hard.ravel(), 1, seed)
+        return cells.reshape(self._hard.shape)
+
+
 class FieldSampler:
     """Cokriging sequential simulation, then quenching.
 
@@ -52,6 +67,10 @@ class FieldSampler:
             self._strays, hard = (strays, hard.flat[strays]), codes[hard]
         rates = np.array([chain.rates[np.ix_(self._occurring, self._occurring)] for chain in chains])
         frames, frame_of_cell = frames_on(grid, azimuth, dip)
+        self._field: _Line | _engine.field.Field
+        if grid.size == max(grid.shape) and options.sweeps and local is None and frame_of_cell is None:
+            self._field = _Line(proportions[self._occurring], rates, frames[0], hard)
+            return
         settings = options.neighbours, options.sweeps, options.force_proportions
         setup = _engine.field.Setup(
             proportions[self._occurring], rates, hard, grid.active, frames, frame_of_cell, settings

@@ -13,6 +13,12 @@ use crate::{Result, Stop, Threads, generator};
 const CHUNKS_A_TASK: usize = 128;
 const CHANGES_A_TASK: usize = 512;
 
+/// The sweeps over which the fall is spread. More follow only while the mean lengths are off, and improving.
+const PLANNED: usize = 2;
+
+/// A lattice this small costs little, and gets twice as many.
+const FEW_CHUNKS: usize = 1 << 11;
+
 /// Rounds to a sweep.
 const MOST_ROUNDS: usize = 32;
 
@@ -41,13 +47,25 @@ impl<V: Vector> Descent<'_, V> {
         let rounds_a_sweep = (site.layout.chunks / 8).clamp(1, MOST_ROUNDS);
         // Longer stretches spare the cache, and a round must still have many.
         let stretch = (site.layout.chunks / rounds_a_sweep / 32).clamp(1, LONGEST_STRETCH);
-        let rounds = sweeps * rounds_a_sweep.max(16);
+        let sweep = rounds_a_sweep.max(16);
+        let planned = sweep * sweeps.min(if site.layout.chunks < FEW_CHUNKS { 2 * PLANNED } else { PLANNED });
         let (mut value, mut threshold) = (objective.value(), 0);
         let mut quota = (site.layout.chunks as f64 / rounds_a_sweep as f64 / 4.0).max(1.0);
         let (mut order, end) = (Vec::new(), (site.layout.len() / CHUNK) as u32);
-        for round in 0..rounds {
-            if value <= objective.floor {
-                break;
+        let (mut before_sweep, mut floor) = (value, objective.floor);
+        for round in 0..sweeps * sweep {
+            if round % sweep == 0 {
+                let stalled = value > 0.8 * std::mem::replace(&mut before_sweep, value);
+                if round >= planned && (stalled || objective.has_its_lengths(self.adjacent, site.facies)) {
+                    break;
+                }
+            }
+            if value <= floor {
+                // Among many facies, errors that are each within the noise can still add up to wrong lengths.
+                if floor < objective.floor / 30.0 || objective.has_its_lengths(self.adjacent, site.facies) {
+                    break;
+                }
+                floor = value / 3.0;
             }
             if round % rounds_a_sweep == 0 {
                 order = self.order(rounds_a_sweep, stretch, seed, round);
@@ -82,8 +100,8 @@ impl<V: Vector> Descent<'_, V> {
                 changes.iter().for_each(|change| cells[change.index as usize] = change.from);
             }
             // The next round takes its share of the way to the floor, and stops short of where this one turned upward.
-            let left = (0.75 * rounds as f64 - round as f64).max(2.0);
-            let due = value * f64::from((value / objective.floor) as u32 | 1).log2().ceil() * 0.7 / left;
+            let left = (0.75 * planned as f64 - round as f64).max(2.0);
+            let due = value * f64::from((value / floor) as u32 | 1).log2().ceil() * 0.7 / left;
             let growth = (due / (2.0 * along)).min(0.7 * along / curvature);
             quota = (changes.len() as f64 * if along > 0.0 { growth.clamp(0.3, 2.0) } else { 0.3 }).max(1.0) + 0.5;
         }

@@ -155,6 +155,15 @@ impl Objective {
         self.slopes().zip(&self.weights).map(|(slope, weight)| slope * slope / weight).sum()
     }
 
+    /// Whether the contacts between adjacent nodes are within 1.5 % of their targets along each axis.
+    pub fn has_its_lengths(&self, adjacent: usize, facies: usize) -> bool {
+        let lags = self.counts.chunks(facies * facies).zip(self.targets.chunks(facies * facies));
+        lags.take(adjacent).all(|(counts, targets)| {
+            let due: f64 = targets.iter().sum();
+            (counts.iter().sum::<i64>() as f64 - due).abs() <= 0.015 * due
+        })
+    }
+
     /// Adding `t` times `change` lowers the value by 2 t a - t^2 b. These are (a, b).
     pub fn response(&self, change: &[i64]) -> (f64, f64) {
         let terms = self.slopes().zip(&self.weights).zip(change.iter().map(|&change| change as f64));
