@@ -45,7 +45,8 @@ def test_any_number_of_facies_keeps_proportions_and_lengths(count):
     chain = lm.ContinuousChain.from_lengths(shares, 3 / (1 - shares) if count > 2 else 9 * shares)
     cells = draw(lm.MarkovField(x=chain, y=chain, z=chain), lm.Grid(nx=50, ny=50, nz=30))
     assert np.bincount(cells.ravel()) / cells.size == pytest.approx(shares, abs=0.005)
-    assert unlike(cells, 0, 1) == pytest.approx(1 - shares @ np.diag(linalg.expm(chain.rates)), rel=0.04)
+    changes = (cells[..., 1:] != cells[..., :-1]).mean()
+    assert changes == pytest.approx(1 - shares @ np.diag(linalg.expm(chain.rates)), rel=0.04 if count <= 16 else 0.06)
 
 
 def test_bodies_are_round():

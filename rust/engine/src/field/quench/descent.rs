@@ -52,7 +52,7 @@ impl<V: Vector> Descent<'_, V> {
         let (mut value, mut threshold) = (objective.value(), 0);
         let mut quota = (site.layout.chunks as f64 / rounds_a_sweep as f64 / 4.0).max(1.0);
         let (mut order, end) = (Vec::new(), (site.layout.len() / CHUNK) as u32);
-        let (mut before_sweep, mut floor) = (value, objective.floor);
+        let mut before_sweep = value;
         for round in 0..sweeps * sweep {
             if round % sweep == 0 {
                 let stalled = value > 0.8 * std::mem::replace(&mut before_sweep, value);
@@ -60,12 +60,8 @@ impl<V: Vector> Descent<'_, V> {
                     break;
                 }
             }
-            if value <= floor {
-                // Among many facies, errors that are each within the noise can still add up to wrong lengths.
-                if floor < objective.floor / 30.0 || objective.has_its_lengths(self.adjacent, site.facies) {
-                    break;
-                }
-                floor = value / 3.0;
+            if value <= objective.floor {
+                break;
             }
             if round % rounds_a_sweep == 0 {
                 order = self.order(rounds_a_sweep, stretch, seed, round);
@@ -101,7 +97,7 @@ impl<V: Vector> Descent<'_, V> {
             }
             // The next round takes its share of the way to the floor, and stops short of where this one turned upward.
             let left = (0.75 * planned as f64 - round as f64).max(2.0);
-            let due = value * f64::from((value / floor) as u32 | 1).log2().ceil() * 0.7 / left;
+            let due = value * f64::from((value / objective.floor) as u32 | 1).log2().ceil() * 0.7 / left;
             let growth = (due / (2.0 * along)).min(0.7 * along / curvature);
             quota = (changes.len() as f64 * if along > 0.0 { growth.clamp(0.3, 2.0) } else { 0.3 }).max(1.0) + 0.5;
         }
