@@ -138,14 +138,17 @@ def _checked(intervals: pd.DataFrame) -> pd.DataFrame:
     if intervals.empty:
         raise InputError("There are no logged intervals; give at least one.")
     numbers = {name: floats(intervals[name], f"Column {name!r}") for name in _COLUMNS[1:5]}
-    names = intervals.well.astype(str).to_numpy()
-    table = pd.DataFrame({"well": names, **numbers, "facies": intervals.facies.to_numpy()})
-    table = table.iloc[np.lexsort((-numbers["top"], pd.factorize(names)[0]))].reset_index(drop=True)
-    previous = table.shift()
-    same_place = (table[["well", "x", "y"]] == previous[["well", "x", "y"]]).all(axis=1)
+    spelling, written = pd.factorize(intervals.well, use_na_sentinel=False)
+    codes, names = pd.factorize(np.array([str(name) for name in written], object))
+    well, next_well = codes[spelling], np.diff(codes[spelling])
+    table = pd.DataFrame({"well": names[well], **numbers, "facies": intervals.facies.to_numpy()}, copy=False)
+    if not ((next_well > 0) | ((next_well == 0) & (np.diff(numbers["top"]) < 0))).all():
+        order = np.lexsort((-numbers["top"], well))
+        table, well = table.take(order).reset_index(drop=True), well[order]
+    same_place = (np.diff(well, prepend=-1) == 0) & (table.x.diff() == 0) & (table.y.diff() == 0)
     faults = {
         "has its top at or below its base; give both as elevations": table.top <= table.base,
-        "overlaps the one above it; read_wells repairs that": same_place & (table.top > previous.base + TOUCHING),
+        "overlaps the one above it; read_wells repairs that": same_place & (table.top > table.base.shift() + TOUCHING),
     }
     for fault, rows in faults.items():
         if rows.any():

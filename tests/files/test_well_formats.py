@@ -28,6 +28,9 @@ UNTIDY = {
     "trailing delimiters": CSV.replace("\n", ",\n"),
     "comments": "# exported\n" + HEADER + "# first hole\n" + "".join(LINES),
     "footer": CSV + "Checked by the client\n",
+    "totals": CSV + "Total,5201.5,10100.5,55,8.25,23.25,\n",
+    "padded with NULs": CSV.replace("NA", "NA\0\0"),
+    "full-width digits": CSV.replace("1000.5", "\uff11\uff10\uff10\uff10\uff0e\uff15"),
     "repeated header": HEADER + "".join(LINES[:3]) + HEADER + "".join(LINES[3:]),
     "row of units": HEADER + ",m,m,m,m,m,\n" + "".join(LINES),
     "stray spaces": CSV.replace(",", " , ").replace("\n", "\u00a0\n"),
@@ -46,6 +49,12 @@ def test_an_untidy_file_reads_like_a_clean_one(read, content):
     assert rows(read(content)) == EXPECTED
 
 
+@pytest.mark.parametrize("last", ["", "\n,,,,,,\n", "007,1000.5,2000,10,9,n/a,sand\n", HEADER, "Checked\n"])
+def test_a_long_file_reads_like_a_short_one(read, last):
+    others = "".join(f"{well:04},{well},5,10,0,1.25,NA\n" for well in range(1000, 10_000))
+    assert rows(read(HEADER + others + "".join(LINES) + last))[-6:] == [("9999", 9999, 5, 10, 8.75, "NA"), *EXPECTED]
+
+
 def test_a_clean_file_has_no_notes(read):
     wells = read(CSV)
     assert (wells.notes, wells.names, wells.ground) == ([], ["007", "B 2"], {"007": 10, "B 2": 12.5})
@@ -54,6 +63,20 @@ def test_a_clean_file_has_no_notes(read):
 def test_a_guessed_code_page_is_reported_and_can_be_set(read):
     assert noted(read(CSV.encode("cp1252")), "cp1252", "Lös", "`encoding`")
     assert "глина" in read(CSV.replace("Lös", "глина").encode("cp1251"), encoding="cp1251").facies
+
+
+@pytest.mark.parametrize(
+    ("encoding", "labels"),
+    [("cp1251", "глина песок"), ("cp932", "シルト 砂礫"), ("gbk", "粉质黏土 细砂"), ("cp949", "점토 모래")],
+)
+def test_other_alphabets(read, encoding, labels):
+    first, second = labels.split()
+    assert {first, second} < set(read(CSV.replace("Lös", first).replace("sand", second).encode(encoding)).facies)
+
+
+def test_a_letter_pasted_into_utf8(read):
+    wells = read(CSV.encode().replace(b"NA", "Grès".encode("cp1252")))
+    assert wells.facies == ["Grès", "Lös", "sand"] and noted(wells, "a few bytes")
 
 
 def test_a_number_that_could_be_two_needs_the_decimal_mark(read):

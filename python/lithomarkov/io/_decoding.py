@@ -21,6 +21,9 @@ def decode(content: bytes, name: object, encoding: str | None = None) -> tuple[s
     """The text, with lines ending in a line feed, and a note if its code page had to be guessed."""
     notes = []
     encoding = encoding or _evident(content)
+    if encoding is None and (mended := _mended_utf8(content)) is not None:
+        content, encoding = mended, "utf-8"
+        notes.append(f"{name} is UTF-8 but for a few bytes, which were read as cp1252. Check its accented labels.")
     if encoding is None:
         encoding = _code_page(content)
         word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", _unusual_lines(content).decode(encoding, "replace"))
@@ -36,7 +39,9 @@ def decode(content: bytes, name: object, encoding: str | None = None) -> tuple[s
         raise InputError(f"encoding is {encoding!r}; give the name of one, such as 'utf-8' or 'cp1252'.") from None
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
     if "\x00" in text:
-        raise InputError(f"{name} holds binary data, not text; save it as CSV or .xlsx.")
+        text = re.sub(r'(?<!\x00)\x00++(?=[,;\t|"\r\n])', "", text)  # Fixed-width exports pad their cells so.
+        if "\x00" in text:
+            raise InputError(f"{name} holds binary data, not text; save it as CSV or .xlsx.")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), notes
 
 
@@ -54,6 +59,16 @@ def _evident(content: bytes) -> str | None:
     return "utf-8"
 
 
+def _mended_utf8(content: bytes) -> bytes | None:
+    """UTF-8 into which a few letters were pasted from Windows; None if most of the letters are not UTF-8."""
+    sample = _unusual_lines(content).decode(errors="replace")
+    if 3 * sample.count("\ufffd") > len(re.findall(r"[^\x00-\x7f]", sample)):
+        return None
+    text = content.decode(errors="surrogateescape")
+    strays = re.compile("[\udc80-\udcff]+")
+    return strays.sub(lambda run: run[0].encode(errors="surrogateescape").decode("cp1252", "replace"), text).encode()
+
+
 def _unusual_lines(content: bytes) -> bytes:
     lines = b"\n".join(line for line in content.splitlines() if not line.isascii())
     return lines[:_SAMPLE].rpartition(b"\n")[0] if b"\n" in lines[:_SAMPLE] and len(lines) > _SAMPLE else lines
@@ -62,12 +77,16 @@ def _unusual_lines(content: bytes) -> bytes:
 def _code_page(content: bytes) -> str:
     """Statistical detectors misjudge the few accents of a table, so they are asked only about other alphabets."""
     sample = _unusual_lines(content)
+    if re.search("[\u3041-\u30fc]{3}", japanese := sample.decode("cp932", "replace")) and "\ufffd" not in japanese:
+        return "cp932"  # Half of the bytes of its kana are ASCII.
     runs = re.findall(rb"[\x80-\xff]+", sample)
     if sum(map(len, runs)) >= 2 * len(runs):
         from charset_normalizer import from_bytes
 
         if (best := from_bytes(sample, cp_isolation=list(_OTHER)).best()) is not None:
-            return best.encoding
+            # Chinese also decodes as Korean, but then with hanja, which Korean tables seldom hold.
+            is_chinese = best.encoding == "cp949" and re.search("[\u4e00-\u9fff]", str(best))
+            return "gb18030" if is_chinese else best.encoding
 
     def oddities(encoding: str) -> int:
         text = sample.decode(encoding, "replace")

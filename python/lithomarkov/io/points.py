@@ -18,5 +18,5 @@ def read_points(path: PathLike) -> Floats:
     points = np.column_stack([table.numbers(heading) for heading in headings])
     if (empty := np.argwhere(np.isnan(points))).size:
         row, axis = empty[0].tolist()
-        raise InputError(f"{table.name}, row {table.frame.index[row]}: {headings[axis]!r} is empty; give a number.")
+        raise InputError(f"{table.name}, row {table.frame.index[row]}: {headings[axis]!r} has no value; give a number.")
     return points

@@ -108,7 +108,7 @@ def _from_table(table: Table, facies: Sequence[Label]) -> dict[str, Floats]:
         found = exact or [row for row, cell in enumerate(cells) if cell.casefold() == key(label).casefold()]
         if len(found) != 1:
             raise InputError(
-                f"{table.name} has {len(found) or 'no'} rows for {label!r} in column {column!r}; "
+                f"{table.name} has {len(found)} rows for {label!r} in column {column!r}; "
                 f"give one for each of {listed(facies, 16)}."
             )
         if not exact:

@@ -18,7 +18,9 @@ from ..errors import InputError, listed
 HEADER_SEARCH = 200  # Rows in which the header is looked for.
 _NO_NUMBER = {"", "-", "--", "?", ".", "na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d.", "n.a.", "\\n"}
 _NUMBER = re.compile(r"[-+\u2212]?[.,]?\d[\d.,'\u00a0\u202f ]*([eEdD][-+]?\d+)?")
+_AS_ASCII = {0x2212: "-", 0x2013: "-"} | {wide: chr(wide - 0xFEE0) for wide in range(0xFF0B, 0xFF1A)}  # Full width.
 _UNIT = re.compile(r"[(\[]?(-|%|°|deg(rees)?|(m|met(er|re)s?|ft|feet|cm)[ .]*(a?od|a?m?sl|bgl|bgs)?)?[)\]]?")
+_TOTAL = re.compile(r"(grand )?totals?:?|sum(me)?:?", re.IGNORECASE)
 # Spellings that only one decimal mark explains: 1,5 and 0,125 and 1.250,5 but not 1,250.
 _DECIMAL = {
     mark: re.compile(rf"[-+]?(\d*\{mark}(\d\d?|\d{{4,}})|(0?|\d{{4,}}|\d+(\{other}\d{{3}})+)\{mark}\d+)([eE][-+]?\d+)?")
@@ -95,7 +97,7 @@ class Table:
 
     def _parsed(self, heading: str) -> Floats:
         codes, cells = pd.factorize(self.frame[heading].map(_hashable), use_na_sentinel=False)
-        texts = [re.sub(r"[\s']", "", _spelt(cell)).replace("\u2212", "-") for cell in cells]
+        texts = [re.sub(r"[\s']", "", _spelt(cell)).translate(_AS_ASCII) for cell in cells]
         mark = self.decimal or _mark_of(texts[:5000]) or self._mark
         values = np.full(len(texts), np.nan)
         for index, (cell, text) in enumerate(zip(cells, texts, strict=True)):
@@ -187,7 +189,8 @@ def make_table(name: str, header: Sequence[object], body: pd.DataFrame, sheet: s
     """The rows below a header, less empty ones, repeats of the header, a row of units and a footer."""
     header = [*header, *[""] * (body.shape[1] - len(header))][: body.shape[1]]
     table = Table(name, body.set_axis(unique_headings(header), axis=1), sheet)
-    table.frame = table.frame[~(_rows_like(table, [""] * len(header)) | _rows_like(table, header))]
+    if (idle := _rows_like(table, [""] * len(header)) | _rows_like(table, header)).any():
+        table.frame = table.frame[~idle]
     if len(table.frame):
         first = [tidy(cell).lower() for cell in table.frame.iloc[0]]
         if all(_UNIT.fullmatch(text) for text in first):
@@ -204,17 +207,19 @@ def make_table(name: str, header: Sequence[object], body: pd.DataFrame, sheet: s
 
 def _is_footer(row: Sequence[object]) -> bool:
     first, *rest = map(tidy, row)
-    return not any(rest) and not is_number(first)
+    return _TOTAL.fullmatch(first) is not None or (not any(rest) and not is_number(first))
 
 
 def _rows_like(table: Table, cells: Sequence[object]) -> NDArray[np.bool_]:
     rows = np.arange(len(table.frame))
-    for position, cell in enumerate(cells):
+    # Columns of numbers rule most rows out at least cost.
+    is_text = [dtype.kind not in "iuf" for dtype in table.frame.dtypes]
+    for position, cell in sorted(enumerate(cells), key=lambda one: is_text[one[0]]):
         if not rows.size:
             break
-        part = Table(table.name, table.frame.iloc[rows, [position]])
+        part = Table(table.name, table.frame.iloc[:, position].take(rows).to_frame())
         column = part.frame.iloc[:, 0]
-        if column.dtype.kind in "iuf":
+        if not is_text[position]:
             rows = rows[column.isna().to_numpy() & (not tidy(cell))]
             continue
         codes, values = part.distinct(part.headings[0])

@@ -4,8 +4,10 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Callable
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -26,6 +28,12 @@ _SPACES = " "
 _DELIMITERS = ("\t", ";", "|", ",", _SPACES)  # A tie goes to the one that is least likely to stand inside a cell.
 _SAMPLE = 200_000
 
+HeadingTest = Callable[[str], bool]
+
+
+def _never(_: str) -> bool:
+    return False
+
 
 def read_text(path: PathLike, *, encoding: str | None = None) -> str:
     """The text of a file in any common encoding, gzipped or not, with lines that end in a line feed."""
@@ -44,15 +52,22 @@ def read_table(source: PathLike | pd.DataFrame, *, encoding: str | None = None, 
 
 
 def read_tables(
-    source: PathLike | pd.DataFrame, *, encoding: str | None = None, decimal: str | None = None
+    source: PathLike | pd.DataFrame,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    is_measure: HeadingTest = _never,
 ) -> list[Table]:
-    """Every table with rows in a DataFrame or a file. The content tells the format, whatever the extension."""
+    """Every table with rows in a DataFrame or a file. The content tells the format, whatever the extension.
+
+    `is_measure` tells the headings of columns whose spelling does not matter, which a long text gives faster as floats.
+    """
     if isinstance(source, pd.DataFrame):
         name, tables = "The DataFrame", [_from_frame(source)]
     else:
         content = read_bytes(source)
         name = Path(source).name
-        tables = _from_bytes(content, name, encoding)
+        tables = _from_bytes(content, name, encoding, _never if decimal == "," else is_measure)
     tables = [table for table in tables if table.frame.size]
     if not tables:
         raise InputError(f"{name} is empty, or has headings only; give a table with a header and rows of data.")
@@ -68,7 +83,7 @@ def _from_frame(frame: pd.DataFrame) -> Table:
     return make_table("The DataFrame", list(frame.columns), frame.reset_index(drop=True))
 
 
-def _from_bytes(content: bytes, name: str, encoding: str | None) -> list[Table]:
+def _from_bytes(content: bytes, name: str, encoding: str | None, is_measure: HeadingTest) -> list[Table]:
     if content.startswith(b"PK\x03\x04"):
         return parse_workbook(content, name)
     if content.startswith(b"PAR1"):
@@ -83,13 +98,13 @@ def _from_bytes(content: bytes, name: str, encoding: str | None) -> list[Table]:
     elif is_las(text):
         tables = [parse_las(text, name)]
     else:
-        tables = [_parse_geoeas(text, name) or _parse_delimited(text, name)]
+        tables = [_parse_geoeas(text, name, is_measure) or _parse_delimited(text, name, is_measure)]
     for table in tables:
         table.notes += notes
     return tables
 
 
-def _parse_geoeas(text: str, name: str) -> Table | None:
+def _parse_geoeas(text: str, name: str, is_measure: HeadingTest) -> Table | None:
     """GSLIB's layout: a title, the number of columns, a line for each one's name, and the rows."""
     lines = text[:_SAMPLE].split("\n")
     for start, line in enumerate(lines[:10]):
@@ -100,13 +115,14 @@ def _parse_geoeas(text: str, name: str) -> Table | None:
             if start and count and len(names) == count and not is_number(names[0][1].split()[0]):
                 row = next(filled, (0, ""))[1]
                 delimiter = "," if row.count(",") == count - 1 > 0 and len(row.split()) != count else _SPACES
-                body = _body(text, name, names[-1][0], count, delimiter)
-                return make_table(name, [heading for _, heading in names], body)
+                header = [heading for _, heading in names]
+                body = _body(text, name, names[-1][0], list(map(is_measure, header)), delimiter)
+                return make_table(name, header, body)
             break
     return None
 
 
-def _parse_delimited(text: str, name: str) -> Table:
+def _parse_delimited(text: str, name: str, is_measure: HeadingTest) -> Table:
     sample = text if len(text) <= _SAMPLE else text[:_SAMPLE].rpartition("\n")[0]
     splits = {delimiter: _split(sample, delimiter) for delimiter in _DELIMITERS}
     delimiter = max(splits, key=lambda delimiter: _fit(splits[delimiter], delimiter))
@@ -114,7 +130,9 @@ def _parse_delimited(text: str, name: str) -> Table:
     if not rows:
         raise InputError(f"{name} holds no table; give a header and rows of data, as CSV or .xlsx.")
     header = _header(rows, delimiter)
-    body = _body(text, name, ends[header], len(rows[header]), delimiter)
+    # Beside semicolons, 1.250 may be a thousand and more.
+    measures = [delimiter != ";" and is_measure(heading) for heading in rows[header]]
+    body = _body(text, name, ends[header], measures, delimiter)
     table = make_table(name, rows[header], body)
     table.usual_decimal = "," if delimiter == ";" else None
     return table
@@ -158,8 +176,9 @@ def _fit(split: dict[int, list[str]], delimiter: str) -> tuple[bool, bool, float
     return True, 2 * with_numbers > len(body), even / 10 if delimiter == _SPACES else max(even, 0.2)
 
 
-def _body(text: str, name: str, skipped: int, width: int, delimiter: str) -> pd.DataFrame:
+def _body(text: str, name: str, skipped: int, measures: list[bool], delimiter: str) -> pd.DataFrame:
     """The cells after the first lines, as text: only then do `007` and `NA` survive."""
+    width = len(measures)
     rest = "".join(text.split("\n", skipped)[skipped:])
     if "\n#" in rest or rest.startswith("#"):
         rest = re.sub(r"(?m)^#( .*|[^,;\t|\n]*)$", "", rest)
@@ -168,17 +187,9 @@ def _body(text: str, name: str, skipped: int, width: int, delimiter: str) -> pd.
     spare = 0 if delimiter == _SPACES else min(max(longest - width, 1), 20)
     # Short rows are padded, so a small file can make a vast table.
     check_table_memory((rest.count("\n") + 1) * (width + spare), name)
+    is_plain = len(rest) > _SAMPLE and (delimiter == "," or re.search(r"\d,\d", rest[:_SAMPLE]) is None)
     try:
-        # A first line of full width keeps the parser from taking a longer row's first cells for an index.
-        body = pd.read_csv(
-            io.StringIO(delimiter.join("-" * (width + spare)) + "\n" + rest),
-            sep=r"\s+" if delimiter == _SPACES else delimiter,
-            header=None,
-            dtype=object,
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=f'{delimiter} "' in rest,
-        ).iloc[1:]
+        body = _cells(rest, delimiter, [is_plain and measure for measure in measures] + [False] * spare)
     except (pd.errors.ParserError, UnicodeError) as cause:
         found = re.search(r"(line|row) (\d+)", str(cause))
         where = f", row {int(found[2]) + skipped - (found[1] == 'line')}" if found else ""
@@ -192,4 +203,24 @@ def _body(text: str, name: str, skipped: int, width: int, delimiter: str) -> pd.
                     f"{name}, row {row}: there are more than the header's {width} cells; "
                     "put each cell that holds the delimiter in quotes."
                 )
-    return body.iloc[:, :width]
+    return body.drop(columns=body.columns[width:])
+
+
+def _cells(lines: str, delimiter: str, as_floats: list[bool]) -> pd.DataFrame:
+    empty: dict[Any, list[str]] = {column: [""] for column, numeric in enumerate(as_floats) if numeric}
+    try:
+        # A first line of full width keeps the parser from taking a longer row's first cells for an index.
+        return pd.read_csv(
+            io.BytesIO((delimiter.join("0" * len(as_floats)) + "\n").encode() + lines.encode()),
+            sep=r"\s+" if delimiter == _SPACES else delimiter,
+            header=None,
+            dtype={column: float if numeric else object for column, numeric in enumerate(as_floats)},
+            na_values=empty,
+            keep_default_na=False,
+            skip_blank_lines=False,
+            skipinitialspace=f'{delimiter} "' in lines,
+        ).iloc[1:]
+    except ValueError:
+        if not any(as_floats):
+            raise
+        return _cells(lines, delimiter, [False] * len(as_floats))  # Some cell is not a plain number.

@@ -115,6 +115,8 @@ def measurements(table: Table, heading: str, options: Options, notes: Notes) -> 
 def not_found(table: Table, role: str, options: Options, remedy: str = "") -> InputError:
     if role in options.named:
         return table.missing_column(options.named[role], role)
+    if empty := [name for name in table.headings if rank(name, role) is not None and table.is_empty(name)]:
+        return InputError(f"{table.name}: the column {empty[0]!r} is empty; fill it in, or set `{role}` to another.")
     return InputError(
         f"{table.name} has no column that is recognised as {_MEANING[role]}; "
         f"set `{role}` to one of {listed(table.headings, 30)}{remedy}."

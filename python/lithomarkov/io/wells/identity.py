@@ -73,7 +73,7 @@ def name_wells(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         "An id stands for holes at different places, which were kept apart as {}.",
         [name for name, old in zip(names, ids, strict=True) if name != old],
     )
-    return rows.assign(well=well, key=keys[usual][codes])
+    return rows.assign(well=well, key=pd.Categorical(keys[usual]).take(codes))
 
 
 def _reused(parts: pd.DataFrame) -> NDArray[np.intp]:

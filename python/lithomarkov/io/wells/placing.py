@@ -69,7 +69,7 @@ def placed(rows: pd.DataFrame, levels: pd.DataFrame, stations: pd.DataFrame | No
         inclined &= ~tied & ~lost
         rows = pd.concat([rows[~inclined & ~lost], *_along_surveys(rows[inclined], stations, notes)])
         rows = rows.iloc[np.argsort(rows.well.cat.codes, kind="stable")]
-    else:
+    elif lost.any():
         rows = rows[~lost]
     level = (rows.top - rows.base).abs() <= TOUCHING
     notes.by_well("Level stretches of holes have no thickness, and were left out", rows.well[level].drop_duplicates())
@@ -85,6 +85,7 @@ def _along_surveys(rows: pd.DataFrame, stations: pd.DataFrame, notes: Notes) -> 
     """Cut each interval into pieces that are short enough to have one x and y."""
     if rows.empty:
         return []
+    rows = rows.astype({"key": object})
     repeated = stations.duplicated(["key", "depth"])
     notes.by_well("Of survey stations at one depth, the first was kept", stations.well[repeated].str.strip())
     stations = stations[~repeated].sort_values("depth", kind="stable")

@@ -14,9 +14,7 @@ def repaired(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """The logged intervals in order down each well, without repeats, overlaps or zero thicknesses."""
     thin = rows.lower - rows.upper <= TOUCHING
     notes.by_well("Intervals of zero thickness were left out", rows.well[thin & rows.facies.notna()])
-    rows = rows[~thin]
-    # Thicker first at one top, and later rows first among equals: the last in this order wins an overlap.
-    rows = rows.iloc[np.lexsort((-np.arange(len(rows)), -rows.lower, rows.upper, rows.well.cat.codes))]
+    rows = _sorted(rows[~thin])
     notes.by_well("Gaps in the logs stay unlogged", rows.well[rows.upper > _reached(rows) + TOUCHING])
     notes.by_well("Rows with no facies count as unlogged", rows.well[rows.facies.isna()])
     rows = rows[rows.facies.notna()]
@@ -34,6 +32,14 @@ def repaired(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         rows.well[overlaps],
     )
     return _without_overlaps(rows, overlaps)
+
+
+def _sorted(rows: pd.DataFrame) -> pd.DataFrame:
+    """Thicker first at one top, and later rows first among equals: the last in this order wins an overlap."""
+    next_well = np.diff(rows.well.cat.codes)
+    if ((next_well > 0) | ((next_well == 0) & (np.diff(rows.upper) > 0))).all():
+        return rows
+    return rows.take(np.lexsort((-np.arange(len(rows)), -rows.lower, rows.upper, rows.well.cat.codes)))
 
 
 def _reached(rows: pd.DataFrame) -> "pd.Series[float]":

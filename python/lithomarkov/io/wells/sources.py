@@ -12,6 +12,7 @@ from ..table import Table, tidy
 from ..text import read_tables
 from .columns import VERTICAL, candidates, recognised
 from .facies import indicator_columns
+from .headings import rank
 from .notes import Notes
 from .options import Options
 
@@ -37,7 +38,13 @@ def open_sources(
     decimal: str | None,
 ) -> list[Tables]:
     """The tables of each file of logs. Collars and surveys in files by themselves serve all that have none."""
-    files = [read_tables(one, encoding=encoding, decimal=decimal) for one in _several(source)]
+    texts = {options.named[role].casefold() for role in ("well", "facies") if role in options.named}
+
+    def is_length(heading: str) -> bool:
+        roles = ("x", "y", "ground", *VERTICAL)
+        return tidy(heading).casefold() not in texts and any(rank(heading, role) is not None for role in roles)
+
+    files = [read_tables(one, encoding=encoding, decimal=decimal, is_measure=is_length) for one in _several(source)]
     apart = Tables()
     for kind, value in given.items():
         if value is None:

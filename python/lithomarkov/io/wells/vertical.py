@@ -66,9 +66,11 @@ def _direction(rows: pd.DataFrame, headings: dict[str, str], options: Options, n
     """The sign that makes the values rise down the hole, and whether they are depths."""
     roles, names = list(headings), listed(headings.values())
     said = next(filter(None, map(vertical_of, headings.values())), None)
+    if roles == ["z"] and said == "depth" and options.vertical is None:
+        notes.add(f"{names} was named as `z`, and read as elevations. If it holds depths, name it as `depth`.")
     said = {"z": "elevation", "depth": said or "depth"}.get(roles[0], said)
-    low = rows[roles].min(axis=1).groupby(rows.well, observed=True).min()
-    high = rows[roles].max(axis=1).groupby(rows.well, observed=True).max()
+    by_well = rows.groupby("well", observed=True)[roles]
+    low, high = by_well.min().min(axis=1), by_well.max().max(axis=1)
     ground = rows.groupby("well", observed=True).ground.first().dropna() if "ground" in rows else high.iloc[:0]
     negative = bool(high.max() <= 0 and low.min() < 0)
 
