@@ -29,6 +29,8 @@ from .models import MarkovMesh as MarkovMesh
 from .models import Model as Model
 from .models import PatternAnnealing as PatternAnnealing
 from .models import Schedule as Schedule
+from .models import SoftData as SoftData
+from .models import Trend as Trend
 from .models import Zones as Zones
 from .models import load as load
 from .report import write_report as write_report

@@ -4,6 +4,8 @@ from .annealing.schedule import Schedule as Schedule
 from .base import Model as Model
 from .coupled.model import CoupledChain as CoupledChain
 from .field.model import MarkovField as MarkovField
+from .field.soft import SoftData as SoftData
+from .field.trend import Trend as Trend
 from .mesh.model import MarkovMesh as MarkovMesh
 from .storage import load as load
 from .zones.model import Zones as Zones

@@ -83,6 +83,10 @@ class Model(ABC):
         """The proportions, and the chain along each of the grid's axes, that realizations should reproduce."""
         return None, {}
 
+    def _knowing(self, wells: Wells) -> Self:
+        """The model without what it holds of the logs of other wells than these, so that they can test it."""
+        return self
+
     @abstractmethod
     def _sampler(self, grid: Grid, hard: Cells, threads: int) -> Sampler:
         """Set up, once for a run, all that the realizations share. `hard` is checked, and must not be changed."""

@@ -1,7 +1,122 @@
 //! `_engine.trend`.
 
+use engine::field::Chains;
+use engine::trend::{self, Logs, Pieces, Place, Smoothing};
+use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyReadonlyArray3};
 use pyo3::prelude::*;
 
-pub fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
-    Ok(())
+use crate::arrays::flat;
+use crate::call::{raise, run};
+
+type Table<'py> = Bound<'py, PyArray2<f64>>;
+
+fn pairs_of(array: &PyReadonlyArray2<'_, f64>) -> PyResult<Vec<Place>> {
+    engine::ensure(array.dims()[1] == 2, || "places and spans must have two columns".into()).map_err(raise)?;
+    Ok(flat(array).as_chunks().0.to_vec())
+}
+
+#[pyclass(frozen, module = "lithomarkov._engine.trend")]
+struct Smoother(trend::Smoother);
+
+impl Smoother {
+    fn by_facies<'py>(&self, py: Python<'py>, values: Vec<f64>) -> PyResult<Table<'py>> {
+        let shape = [values.len() / self.0.facies(), self.0.facies()];
+        PyArray1::from_vec(py, values).reshape(shape)
+    }
+}
+
+#[pymethods]
+impl Smoother {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        codes: PyReadonlyArray2<'_, u8>,
+        places: PyReadonlyArray2<'_, f64>,
+        decay: f64,
+        curve_weight: f64,
+        curve_start: Vec<f64>,
+    ) -> PyResult<Self> {
+        let (sizes, codes, places) = (codes.dims(), flat(&codes), pairs_of(&places)?);
+        run(py, |_| {
+            let logs = Logs::new(&codes, sizes[0], sizes[1], curve_start.len())?;
+            trend::Smoother::new(logs, &places, Smoothing { decay, curve_weight, curve_start }).map(Self)
+        })
+    }
+
+    fn at<'py>(
+        &self,
+        py: Python<'py>,
+        places: PyReadonlyArray2<'py, f64>,
+        heights: PyReadonlyArray1<'py, f64>,
+    ) -> PyResult<Table<'py>> {
+        let (places, heights) = (pairs_of(&places)?, flat(&heights));
+        self.by_facies(py, run(py, |stop| self.0.at(&places, &heights, stop))?)
+    }
+
+    fn columns<'py>(
+        &self,
+        py: Python<'py>,
+        places: PyReadonlyArray2<'py, f64>,
+        bases: PyReadonlyArray1<'py, f64>,
+        rise: f64,
+        layers: usize,
+    ) -> PyResult<Bound<'py, PyArray1<f32>>> {
+        let (places, bases) = (pairs_of(&places)?, flat(&bases));
+        Ok(PyArray1::from_vec(py, run(py, |stop| self.0.columns(&places, &bases, rise, layers, stop))?))
+    }
+
+    fn held_out<'py>(
+        &self,
+        py: Python<'py>,
+        well: PyReadonlyArray1<'py, i64>,
+        places: PyReadonlyArray2<'py, f64>,
+    ) -> PyResult<(Table<'py>, Table<'py>)> {
+        let (well, places) = (flat(&well), pairs_of(&places)?);
+        let found = run(py, |stop| trend::held_out(&self.0, &well, &places, stop))?;
+        Ok((self.by_facies(py, found.trend)?, self.by_facies(py, found.kriged)?))
+    }
+}
+
+#[pyclass(frozen, module = "lithomarkov._engine.trend")]
+struct Kriging(trend::Kriging);
+
+#[pymethods]
+impl Kriging {
+    #[new]
+    fn new(
+        places: PyReadonlyArray2<'_, f64>,
+        sources: PyReadonlyArray1<'_, i64>,
+        spans: PyReadonlyArray2<'_, f64>,
+        values: PyReadonlyArray2<'_, f64>,
+        local: PyReadonlyArray3<'_, f64>,
+        chains: Option<(PyReadonlyArray1<'_, f64>, PyReadonlyArray3<'_, f64>)>,
+    ) -> PyResult<Self> {
+        let pieces = Pieces {
+            places: pairs_of(&places)?,
+            sources: flat(&sources).into_owned(),
+            spans: pairs_of(&spans)?,
+            values: flat(&values).into_owned(),
+            local: flat(&local).into_owned(),
+        };
+        let chains = chains.map(|(proportions, rates)| Chains::new(&flat(&proportions), &flat(&rates))).transpose();
+        chains.and_then(|chains| trend::Kriging::new(pieces, values.dims()[1], chains)).map(Self).map_err(raise)
+    }
+
+    fn at<'py>(
+        &self,
+        py: Python<'py>,
+        places: PyReadonlyArray2<'py, f64>,
+        heights: PyReadonlyArray1<'py, f64>,
+        local: PyReadonlyArray2<'py, f64>,
+        trust: f64,
+    ) -> PyResult<Table<'py>> {
+        let (places, heights, mut shares) = (pairs_of(&places)?, flat(&heights), flat(&local).into_owned());
+        run(py, |stop| self.0.update(&places, &heights, &mut shares, trust, stop))?;
+        PyArray1::from_vec(py, shares).reshape(local.dims())
+    }
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<Smoother>()?;
+    module.add_class::<Kriging>()
 }

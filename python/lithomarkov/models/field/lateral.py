@@ -35,11 +35,12 @@ class Lateral:
     doubts: tuple[str, ...] = ()
 
 
-def lateral_from_pairs(vertical: ContinuousChain, logs: Logs) -> Lateral:
+def lateral_from_pairs(vertical: ContinuousChain, logs: Logs, *, turn: bool = True) -> Lateral:
+    """Without `turn`, the ellipse keeps to the axes of the logs' coordinates."""
     pairs = Pairs.of(logs)
     likelihood = _Likelihood(vertical, pairs, logs.step)
     if not pairs.size:
-        return likelihood.lateral(likelihood.prior, [_assumption("too few log the same elevations")])
+        return likelihood.lateral(likelihood.prior, [assumption("too few log the same elevations")])
     factors = list(range(4, 4 + logs.count))
     round_free = [_RATIO, _NOISE, *factors]
     scan = [likelihood.changed(likelihood.prior, {_RATIO: ratio}) for ratio in np.arange(-3.0, 12, 0.5)]
@@ -47,17 +48,18 @@ def lateral_from_pairs(vertical: ContinuousChain, logs: Logs) -> Lateral:
     if pairs.size < _FEWEST_PAIRS or likelihood.ratio_error(best) > _VAGUE:
         nearest = np.hypot(*pairs.lags.T).min()
         reason = f"they are too few or too far apart (pairs: {pairs.size}, least distance: {nearest:.4g})"
-        return likelihood.lateral(best, [_assumption(reason, np.exp(best[_RATIO]))])
+        return likelihood.lateral(best, [assumption(reason, np.exp(best[_RATIO]))])
     if pairs.along_one_line:
         return likelihood.lateral(best, ["The wells lie along one line; the lengths across it were taken as equal."])
 
     oval_free = [*round_free, _ELONGATION]
     aligned = likelihood.refined(round_fit, oval_free)
-    diagonal = likelihood.refined(likelihood.changed(round_fit, {_BEARING: np.pi / 4}), oval_free)
-    along, across = aligned[_ELONGATION], diagonal[_ELONGATION]
-    start = {_ELONGATION: float(np.hypot(along, across)), _BEARING: float(np.arctan2(across, along)) / 2}
-    turned = likelihood.refined(likelihood.changed(aligned, start), [*oval_free, _BEARING])
-    shapes = [round_fit, aligned, turned]
+    shapes = [round_fit, aligned]
+    if turn:
+        diagonal = likelihood.refined(likelihood.changed(round_fit, {_BEARING: np.pi / 4}), oval_free)
+        along, across = aligned[_ELONGATION], diagonal[_ELONGATION]
+        start = {_ELONGATION: float(np.hypot(along, across)), _BEARING: float(np.arctan2(across, along)) / 2}
+        shapes.append(likelihood.refined(likelihood.changed(aligned, start), [*oval_free, _BEARING]))
     extra = int(np.argmin([likelihood.deviance(shape) + _GAIN * size for size, shape in enumerate(shapes)]))
     best = shapes[extra]
     if extra:
@@ -65,7 +67,7 @@ def lateral_from_pairs(vertical: ContinuousChain, logs: Logs) -> Lateral:
     return likelihood.lateral(best, [])
 
 
-def _assumption(reason: str, ratio: float = ASSUMED_RATIO) -> str:
+def assumption(reason: str, ratio: float = ASSUMED_RATIO) -> str:
     source = "" if ratio == ASSUMED_RATIO else f" ({ASSUMED_RATIO}, adjusted to what little the wells show)"
     return (
         f"The wells cannot tell the lateral lengths: {reason}. These were assumed to be {ratio:.3g} times the "

@@ -1,12 +1,14 @@
 """Wells read at common elevations, which is how they are compared with each other."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._checks import Floats
-from ...labels import MISSING, Cells
+from ...labels import MISSING, Cells, Label, codes_of
 from ...wells import Wells
 
 _MOST_LEVELS = 400
@@ -53,8 +55,20 @@ class Logs:
     def elevations(self) -> Floats:
         return self.bottom + self.step * np.arange(self.codes.shape[1], dtype=np.float64)
 
+    @cached_property
+    def shares(self) -> Floats:
+        """The overall proportions, with a trace of any facies that is too thin for the levels to meet."""
+        samples = np.maximum(np.bincount(self.codes.ravel(), minlength=self.count)[: self.count], 0.5)
+        return np.asarray(samples / samples.sum())
+
     def select(self, columns: NDArray[np.intp]) -> "Logs":
-        return Logs(self.codes[columns], self.places[columns], self.well[columns], self.bottom, self.step, self.count)
+        return replace(self, codes=self.codes[columns], places=self.places[columns], well=self.well[columns])
+
+    def recoded(self, own: Sequence[Label], facies: Sequence[Label]) -> "Logs":
+        """With codes that index `facies` instead of `own`."""
+        codes = np.full(MISSING + 1, MISSING, np.uint8)
+        codes[: len(own)] = codes_of(own, facies, "The logs do not match the model")
+        return replace(self, codes=codes[self.codes], count=len(facies))
 
 
 def _columns(well: NDArray[np.intp], places: Floats) -> NDArray[np.intp]:

@@ -1,1 +1,24 @@
-//! The trend engine.
+//! Local facies proportions smoothed from wells, the probabilities around them, and how well the two predict a well
+//! that is left out.
+
+mod held_out;
+mod kriging;
+mod logs;
+mod nearest;
+mod smoother;
+
+pub use held_out::{HeldOut, held_out};
+pub use kriging::{Kriging, Pieces};
+pub use logs::Logs;
+pub use smoother::{Smoother, Smoothing};
+
+/// An x and a y, in units of the scale at hand.
+pub type Place = [f64; 2];
+
+fn squared_distance(one: Place, other: Place) -> f64 {
+    (one[0] - other[0]).powi(2) + (one[1] - other[1]).powi(2)
+}
+
+fn check_finite(values: &[f64], name: &str) -> crate::Result<()> {
+    crate::ensure(values.iter().all(|value| value.abs() < 1e100), || format!("{name} must be finite"))
+}

@@ -1,0 +1,72 @@
+"""Fitting a field to wells: the vertical chain from the beds, and all else from how wells predict each other."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...chains import ContinuousChain
+from ...errors import InputError
+from ...labels import MISSING
+from ...wells import Wells
+from .axes import LateralLengths, walther_chains
+from .bodies import contact_factors, pooled_range, with_contacts
+from .lateral import ASSUMED_RATIO, Lateral, assumption, lateral_from_pairs
+from .logs import Logs
+from .places import Bedding, Ellipse
+from .scales import FEWEST_WELLS, Search, Trial, clearly_less
+from .smoothed import SmoothedTrend
+from .trend import Trend
+
+# The least shares of the Brier score that a trend must save to be kept, and the bodies to count as seen.
+_TREND_GAIN, _BODY_GAIN = 0.01, 0.001
+
+
+@dataclass(frozen=True)
+class Fitted:
+    lateral: Lateral
+    trend: Trend | None
+    noise: float = 0
+
+
+def fit_field(
+    wells: Wells,
+    z: ContinuousChain,
+    lengths: LateralLengths | None,
+    trend: Trend | str | None,
+    bedding: Bedding | None,
+) -> Fitted:
+    """`trend` is "auto", "wells", a given one or None. Without `bedding`, the azimuth is fitted too."""
+    logs = Logs.of((bedding or Bedding()).flattened_wells(wells))
+    chains = None if lengths is None else walther_chains(z, lengths)
+    given = Lateral(chains["x"], chains["y"], None) if chains else None
+    turn = bedding is None
+    comparable = len(np.unique(logs.well[(logs.codes != MISSING).any(axis=1)])) >= FEWEST_WELLS
+    if trend == "wells" and not comparable:
+        raise InputError(
+            f"A trend is estimated from at least {FEWEST_WELLS} wells, and there are fewer; "
+            'leave trend as "auto", or give one from Trend.from_curve.'
+        )
+    stationary = given or lateral_from_pairs(z, logs, turn=turn)
+    if not isinstance(trend, str) or not comparable:
+        return Fitted(stationary, trend if isinstance(trend, Trend) else None)
+
+    thickness = pooled_range(z)
+    bodies = Ellipse(pooled_range(stationary.x), pooled_range(stationary.y), stationary.azimuth or 0)
+    search = Search(logs, thickness, ASSUMED_RATIO * thickness, bodies if given else None, turn)
+    flat, best = search.trial(None, bodies), search.best()
+    if best.scales is None or (trend == "auto" and not clearly_less(best.errors, flat.errors, _TREND_GAIN)):
+        return Fitted(stationary, None, flat.noise if clearly_less(flat.errors, flat.exact_errors, _TREND_GAIN) else 0)
+    smoothed = SmoothedTrend(logs, best.scales, z.facies, bedding or Bedding())
+    return Fitted(given or _around(smoothed, z, best), smoothed, best.noise)
+
+
+def _around(trend: Trend, z: ContinuousChain, trial: Trial) -> Lateral:
+    """By Walther's law, the lateral chains that give the bodies around the trend the trial's ranges."""
+    factors, bodies = contact_factors(z, trend), trial.bodies
+    pattern = with_contacts(z.symmetrized(), factors)
+    x, y = (with_contacts(pattern, pooled_range(pattern) / size / factors) for size in (bodies.x, bodies.y))
+    doubts: tuple[str, ...] = ()
+    if trial.errors.sum() > (1 - _BODY_GAIN) * trial.trend_errors.sum():
+        ratio = float(np.dot(z.proportions, x.mean_lengths) / np.dot(z.proportions, z.mean_lengths))
+        doubts = (assumption("they show a trend, but no bodies around it that reach from one to the next", ratio),)
+    return Lateral(x, y, None if bodies.x == bodies.y else bodies.azimuth, doubts)
