@@ -57,6 +57,11 @@ class Fitting:
         return wells
 
     def model(self, method: str, source: Wells | xr.Dataset, threads: int | None) -> Model:
+        model = self.fitted(method, source, threads)
+        say(model)
+        return model
+
+    def fitted(self, method: str, source: Wells | xr.Dataset, threads: int | None) -> Model:
         kind, options = model_class(method), dict(self.options)
         if threads and "threads" in inspect.signature(kind.fit).parameters:
             options["threads"] = threads
@@ -67,7 +72,6 @@ class Fitting:
             model = models.Zones.fit(source, [surface(text) for text in self.zone_surface], model=kind, **options)
         else:
             model = kind.fit(source, **options)
-        say(model)
         return model
 
 

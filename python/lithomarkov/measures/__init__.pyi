@@ -12,6 +12,7 @@ from .links import connection_probability as connection_probability
 from .links import well_connections as well_connections
 from .patterns import pattern_divergence as pattern_divergence
 from .runs import run_lengths as run_lengths
+from .skill import Validation as Validation
 from .targets import madiff as madiff
 from .two_point import transiograms as transiograms
 from .two_point import variograms as variograms

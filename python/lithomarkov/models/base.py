@@ -83,7 +83,7 @@ class Model(ABC):
         """The proportions, and the chain along each of the grid's axes, that realizations should reproduce."""
         return None, {}
 
-    def _knowing(self, wells: Wells) -> Self:
+    def _knowing(self, wells: Wells | None) -> Self:
         """The model without what it holds of the logs of other wells than these, so that they can test it."""
         return self
 

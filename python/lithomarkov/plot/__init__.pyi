@@ -8,6 +8,8 @@ from .logs import strip_logs as strip_logs
 from .logs import thicknesses as thicknesses
 from .solids import block as block
 from .solids import fence as fence
+from .validation import confusion as confusion
+from .validation import reliability as reliability
 from .views import entropy as entropy
 from .views import map_view as map_view
 from .views import probability as probability

@@ -187,10 +187,10 @@ class MarkovField(Model):
         chains = {axis: chain for axis, chain in self._chains.items() if aligned or axis == "z"}
         return self._local.mean_on(grid), chains
 
-    def _knowing(self, wells: Wells) -> Self:
+    def _knowing(self, wells: Wells | None) -> Self:
         if self.trend is None or (trend := self.trend._knowing(wells)) is self.trend:
             return self
-        return self._from_json(self._to_json() | {"trend": trend._to_json()})
+        return self._from_json(self._to_json() | {"trend": trend and trend._to_json()})
 
     def _to_json(self) -> dict[str, Any]:
         return {

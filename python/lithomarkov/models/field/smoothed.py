@@ -89,7 +89,9 @@ class SmoothedTrend(Trend):
         rows, columns = _Enlarger(grid.ny, strides[0]), _Enlarger(grid.nx, strides[1])
         return lambda layer: rows.along(columns.along(layers[layer], 2), 1)
 
-    def _knowing(self, wells: Wells) -> Trend:
+    def _knowing(self, wells: Wells | None) -> Trend | None:
+        if wells is None:
+            return None
         logs = Logs.of(self._bedding.flattened_wells(wells)).recoded(wells.facies, self._facies)
         return SmoothedTrend(logs, self._scales, self._facies, self._bedding)
 

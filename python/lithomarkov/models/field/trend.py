@@ -57,7 +57,7 @@ class Trend(ABC):
     def _typical(self) -> tuple[Floats, Floats, float]:
         """Proportions (place, facies) at places that stand for all, those a step above them, and the step."""
 
-    def _knowing(self, wells: Wells) -> "Trend":
+    def _knowing(self, wells: Wells | None) -> "Trend | None":
         """The same trend, resting on no other wells than these."""
         return self
 

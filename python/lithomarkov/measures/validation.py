@@ -1,0 +1,165 @@
+"""Testing a method on whole wells that it has not seen."""
+
+import warnings
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._checks import Floats, whole
+from ..errors import InputError, InputWarning, listed, warn
+from ..grid import Grid
+from ..labels import Label, check_count
+from ..models import Model
+from ..models.running.seeds import Seed, run_seed
+from ..wells import Wells
+from .baselines import baselines
+from .skill import Validation, scores
+
+Fit = Callable[[Wells], Model]
+
+_MOST_SAMPLES = 200_000
+_REALIZATIONS = 50
+
+
+def cross_validate(
+    model: type[Model] | Model | Fit,
+    wells: Wells,
+    *,
+    folds: int | Mapping[str, Hashable] = 5,
+    n: int | None = None,
+    grid: Grid | None = None,
+    rng: Seed = 0,
+    threads: int | None = None,
+    **options: Any,
+) -> Validation:
+    """Predict each fold of wells from the others, and score that beside three baselines.
+
+    `model` is a class, which is fitted to the other wells with `options`, or a function from wells to a model. A model
+    that is already made keeps its chains and scales, and loses only the held-out logs from its trend.
+
+    `folds` is a number of random folds, or the fold of each well. The probabilities come from `predict` where the model
+    has it and neither `n` nor `grid` is given. Otherwise they are the frequencies in `n` realizations (50) on `grid`
+    (`Grid.around(wells)`).
+    """
+    if not isinstance(wells, Wells):
+        raise InputError(
+            f"wells is a {type(wells).__name__}; call cross_validate(model, wells) with read_wells' result."
+        )
+    check_count(wells.facies)
+    if grid is not None and not isinstance(grid, Grid):
+        raise InputError(f"grid is a {type(grid).__name__}; give a Grid, such as Grid.around(wells).")
+    fit, notes = _fitter(model, options)
+    random = np.random.default_rng(run_seed(rng))
+    fold_of = _folds(folds, wells.names, random)
+    samples, step = _samples(wells)
+    samples["fold"] = samples.well.map(fold_of)
+    where, codes = samples[["x", "y", "z"]].to_numpy(), samples.pop("code").to_numpy()
+    by_simulation = n is not None or grid is not None
+    n = _REALIZATIONS if n is None else whole(n, "n")
+
+    found: dict[str, Floats] = {}
+    for fold in dict.fromkeys(fold_of.values()):
+        held = samples.fold.isin([fold]).to_numpy()
+        known = wells.select(name for name, own in fold_of.items() if own != fold)
+        fitted = _fitted(fit, known, fold)
+        if hasattr(fitted, "predict") and not by_simulation:
+            guess = fitted.predict(known, *where[held].T)
+        else:
+            grid = grid or Grid.around(wells)
+            guess = _frequencies(fitted, known, grid, where[held], n, int(random.integers(2**63)), threads)
+        guesses = {"model": _in_order(guess, fitted.facies, wells.facies)}
+        for name, values in (
+            guesses | baselines(where[~held], codes[~held], len(wells.facies), where[held], step)
+        ).items():
+            found.setdefault(name, np.empty((len(codes), len(wells.facies))))[held] = values
+
+    scored = ~np.isnan(found["model"]).any(axis=1)
+    if not scored.all():
+        notes.append(f"{np.count_nonzero(~scored):,} of {len(scored):,} samples lie outside the active grid, unscored.")
+    warn(notes)
+    table = pd.DataFrame({name: scores(values[scored], codes[scored]) for name, values in found.items()}).T
+    return Validation(wells.facies, samples[scored].reset_index(drop=True), found["model"][scored], table, notes)
+
+
+def _fitter(model: Any, options: Mapping[str, Any]) -> tuple[Fit, list[str]]:
+    if isinstance(model, Model):
+        if options:
+            raise InputError(f"A model that is already made takes no {listed(options)}; give its class to fit it anew.")
+        note = "The model was not fitted anew for each fold; if it was fitted to these wells, the scores flatter it."
+        return model._knowing, [note]
+    function = getattr(model, "fit", None) if isinstance(model, type) else model
+    if not callable(function):
+        raise InputError(f"model is {model!r:.60}; give a class such as MarkovField, a model, or a function of wells.")
+    return lambda wells: function(wells, **options), []
+
+
+def _fitted(fit: Fit, known: Wells, fold: Hashable) -> Model:
+    try:
+        with warnings.catch_warnings():
+            # What a fit assumes is told by the fit to all wells. Here it would come again with each fold.
+            warnings.simplefilter("ignore", InputWarning)
+            fitted = fit(known)
+    except InputError as cause:
+        raise InputError(f"The fit without fold {fold!r} failed. {cause}") from cause
+    if not isinstance(fitted, Model):
+        raise InputError(f"The function returned a {type(fitted).__name__}; let it return a model of the wells.")
+    return fitted
+
+
+def _folds(folds: int | Mapping[str, Hashable], names: list[str], random: np.random.Generator) -> dict[str, Hashable]:
+    if len(names) < 2:
+        raise InputError("There is one well, and none would be left to predict it from; give at least two.")
+    if not hasattr(folds, "items"):
+        count = min(whole(folds, "folds", least=2), len(names))
+        return dict(zip(names, (random.permutation(len(names)) % count).tolist(), strict=True))
+    given = {str(name): fold for name, fold in folds.items() if not pd.isna(np.array([fold], object)).any()}
+    if absent := [name for name in names if name not in given]:
+        raise InputError(f"folds has no fold for the wells {listed(absent)}; give one for each, or select the others.")
+    if len({given[name] for name in names}) < 2:
+        raise InputError("folds puts all wells into one fold; give at least two.")
+    return {name: given[name] for name in names}
+
+
+def _samples(wells: Wells) -> tuple[pd.DataFrame, float]:
+    """The logs at a regular step, and at least once in each well."""
+    table, beds = wells.intervals.assign(code=wells.codes), wells.beds()
+    thickness = table.top - table.base
+    step = wells.step or float(np.median(beds.top - beds.base)) / 4
+    step *= float(np.ceil(thickness.sum() / step / _MOST_SAMPLES))
+    by_well = thickness.groupby(table.well)
+    steps = np.minimum(step, by_well.transform("sum").to_numpy())
+    # Counted along what is logged, from the top of each well. The shift keeps samples off the contacts.
+    below = by_well.cumsum().to_numpy() / steps
+    above = np.where(table.well == table.well.shift(), np.roll(below, 1), 0)
+    first, last = (np.ceil(end - 0.5 - 1e-6).astype(np.intp) for end in (above, below))
+    sizes = last - first
+    row = np.repeat(np.arange(len(table)), sizes)
+    number = first[row] + np.arange(len(row)) - np.repeat(sizes.cumsum() - sizes, sizes)
+    z = table.top.to_numpy()[row] - (number + 0.5 - above[row]) * steps[row]
+    return table.iloc[row].assign(z=z)[["well", "x", "y", "z", "facies", "code"]].reset_index(drop=True), step
+
+
+def _frequencies(
+    model: Model, known: Wells, grid: Grid, where: Floats, n: int, seed: int, threads: int | None
+) -> Floats:
+    """NaN outside the active cells."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        result = model.simulate(grid, known, n=n, rng=seed, threads=threads, progress=False)
+    k, (j, i) = grid.layer_of(where[:, 2]), grid.column_of(where[:, 0], where[:, 1])
+    drawn = result.facies.values[:, k, j, i]
+    counts = np.column_stack([np.count_nonzero(drawn == code, axis=0) for code in range(len(model.facies))])
+    return np.asarray(counts / np.where((k >= 0) & (j >= 0) & counts.any(axis=1), n, np.nan)[:, None])
+
+
+def _in_order(guess: Floats, own: list[Label], facies: list[Label]) -> Floats:
+    """With the wells' facies as columns. One that the model lacks gets 0."""
+    if extra := [label for label in own if str(label) not in map(str, facies)]:
+        raise InputError(f"No well logs the model's facies {listed(extra)}; give wells with all of them, or refit.")
+    return (
+        pd.DataFrame(guess, columns=list(map(str, own)))
+        .reindex(columns=list(map(str, facies)), fill_value=0)
+        .to_numpy()
+    )
