@@ -47,7 +47,7 @@ class Validation:
 
     def __repr__(self) -> str:
         samples, brier = self.samples, self.scores.brier
-        rival = brier.drop("model").idxmin()
+        rival = str(brier.drop("model").idxmin())
         change = brier["model"] / max(brier[rival], 1e-12) - 1
         lines = [
             f"{len(samples):,} samples of {samples.well.nunique():,} wells, held out in {samples.fold.nunique()} folds",

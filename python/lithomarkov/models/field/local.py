@@ -32,7 +32,7 @@ class Local:
         sets = list(soft) if isinstance(soft, list | tuple) else [] if soft is None else [soft]
         if wrong := [type(data).__name__ for data in sets if not isinstance(data, SoftData)]:
             raise InputError(f"soft holds a {wrong[0]}; make it with SoftData.at_points or SoftData.in_cells.")
-        ordered = None if trend is None else trend._ordered(chain.facies)
+        ordered = trend._ordered(chain.facies) if isinstance(trend, Trend) else None
         local = cls(chain, ordered, tuple(data._ordered(chain.facies) for data in sets))
         if not chain.proportions.all():
             given = [np.nan_to_num(data._shares.values).reshape(len(chain.facies), -1).T for data in local.soft]

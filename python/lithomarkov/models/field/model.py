@@ -97,6 +97,9 @@ class MarkovField(Model):
 
         if isinstance(trend, str):
             trend = None if one_of(trend, "trend", ("auto", "wells", "none")) == "none" else trend
+        if unknown := sorted(set(options) - {"soft", "noise", "notes", *asdict(Options())}):
+            known = ["lateral_lengths", "trend", "azimuth", "dip", "soft", "noise", *asdict(Options())]
+            raise InputError(f"MarkovField.fit has no option {listed(unknown)}; it has {listed(known, len(known))}.")
         z = ContinuousChain.fit(wells)
         options = {"force_proportions": False, "azimuth": azimuth, "dip": dip} | options
         # This checks all that was given before the long part begins.
