@@ -95,7 +95,8 @@ class CoupledChain(Model):
                 name for name, value in (given | {"step": step, "breaks": breaks}).items() if value is not None
             ]:
                 raise InputError(f"{extra[0]} applies to wells, and an image gives all the chains; leave it out.")
-            return cls(**(options | estimation.from_image(wells).chains))
+            options.update(estimation.from_image(wells).chains)
+            return cls(**options)
         if not isinstance(wells, Wells):
             raise InputError(f"fit takes Wells or a gridded section, not {type(wells).__name__}; use read_wells.")
         if transect is not None and lateral_lengths is not None:
