@@ -1,0 +1,1 @@
+"""A model for each zone between surfaces."""
