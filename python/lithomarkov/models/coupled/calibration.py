@@ -5,16 +5,19 @@ from numpy.typing import NDArray
 
 from ..._checks import Floats
 from ..._engine import coupled
+from ...chains.flux import by_row
 from ...labels import MISSING, Cells
 from .matrices import change_rate
 from .rules import Panel, backward_rows
 
-_PILOT_CELLS = 2**21
+_PILOT_CELLS = 2**22
 _PILOT_PARTS = 32
 _PILOT_ROWS, _PILOT_COLUMNS = (16, 128), (64, 512)
 # How far the engine's weights miss a proportion p, in units of sqrt(p (1 - p)), if the chains are far from commuting.
 _USUAL_MISS = 0.03
 _NEGLIGIBLE_MISS = 0.004
+_MOST_PILOTS = 4
+_SMALL_CORRECTION = 0.015  # In a proportion. After a larger one, another pilot checks the outcome.
 
 
 def pilot_shape(rows: int, columns: int) -> tuple[int, int, int]:
@@ -26,7 +29,7 @@ def pilot_shape(rows: int, columns: int) -> tuple[int, int, int]:
 def calibrated_factors(panel: Panel, shape: tuple[int, int, int]) -> Floats:
     """The factors of Eq. 17, (direction, factor, K, K), with a weight for each facies and for a change on each axis.
 
-    The engine solves for them as if rows were Markov chains. One pilot run shows what that misses, and the solve is
+    The engine solves for them as if rows were Markov chains. A pilot run shows what that misses, and the solve is
     repeated with targets that are off by as much the other way.
     """
     shares = panel.proportions
@@ -40,23 +43,30 @@ def calibrated_factors(panel: Panel, shape: tuple[int, int, int]) -> Floats:
     miss = _USUAL_MISS * min(_discord(panel) / 0.25, 1)
     if miss < _NEGLIGIBLE_MISS:
         return factors
-    cells = _pilot(panel.rules(factors)[None], np.zeros(shape[2], np.uint8), len(panel.along) == 2, shape)
-    parts = np.array_split(cells, _PILOT_PARTS)
-    found = np.array([np.bincount(part[..., ::8].ravel(), minlength=len(shares)) for part in parts], float)
-    changes = np.array([[_differing(part, 2), _differing(part, 1)] for part in parts])
-    aims = shares * _correction(shares, found / found.sum(axis=1, keepdims=True), miss**2 * shares * (1 - shares))
-    return solved(aims / aims.sum(), rates * _correction(rates, changes, (miss * rates) ** 2))
+    aims, rate_aims = shares, rates
+    for _ in range(_MOST_PILOTS):
+        cells = _pilot(panel.rules(factors)[None], np.zeros(shape[2], np.uint8), panel.turning, shape)
+        parts = np.array_split(cells, _PILOT_PARTS)
+        counts = np.array([np.bincount(part[..., 7::16].ravel(), minlength=len(shares)) for part in parts], float)
+        changes = np.array([[_differing(part[::2], axis) for axis in (2, 1)] for part in parts])
+        correction = _correction(shares, by_row(counts), miss**2 * shares * (1 - shares))
+        aims = by_row(aims * correction)
+        rate_aims = rate_aims * _correction(rates, changes, (miss * rates) ** 2)
+        factors = solved(aims, rate_aims)
+        if (shares * abs(correction - 1)).max() < _SMALL_CORRECTION:
+            break
+    return factors
 
 
 def calibrated_refresh(
-    rules: Floats, panels: NDArray[np.uint8], alternating: bool, rate: float, shape: tuple[int, int, int]
+    rules: Floats, panels: NDArray[np.uint8], turning: float, rate: float, shape: tuple[int, int, int]
 ) -> float:
     """The share of random numbers to draw anew for each section, so that `rate` of its cells differ from the last."""
     panels = panels[np.arange(shape[2]) * len(panels) // shape[2]]
     rules = rules[: panels.max() + 1]
     refresh = rate
-    for sections in (shape[0] // 4, shape[0] // 4, shape[0] // 2, shape[0]):
-        found = _differing(_pilot(rules, panels, alternating, (sections, *shape[1:]), refresh), 0)
+    for sections in (shape[0] // 8, shape[0] // 8, shape[0] // 4, shape[0] // 2):
+        found = _differing(_pilot(rules, panels, turning, (sections, *shape[1:]), refresh), 0)
         # The rate grows about as the refresh to the power of 2/3.
         refresh = min(refresh * (rate / found) ** 1.5 if found else 10 * refresh, 1)
     return refresh
@@ -73,14 +83,14 @@ def _discord(panel: Panel) -> float:
 
 
 def _pilot(
-    rules: Floats, panels: NDArray[np.uint8], alternating: bool, shape: tuple[int, int, int], refresh: float = 1
+    rules: Floats, panels: NDArray[np.uint8], turning: float, shape: tuple[int, int, int], refresh: float = 1
 ) -> Cells:
     plan = coupled.Plan(np.full(shape, MISSING, np.uint8), panels, rules, exact=True, refresh=refresh)
-    return plan.draw(0, backward_rows(shape[1], alternating, 0))[0]
+    return plan.draw(0, backward_rows(shape[1], turning, 0))[0]
 
 
 def _differing(cells: Cells, axis: int) -> float:
-    lines = np.moveaxis(cells, axis, 0)
+    lines = cells.swapaxes(0, axis)
     return np.count_nonzero(lines[1:] != lines[:-1]) / lines[1:].size
 
 

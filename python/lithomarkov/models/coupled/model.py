@@ -1,7 +1,7 @@
 """The coupled Markov chain as a model."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, Self
 
 import pandas as pd
@@ -20,7 +20,7 @@ from .matrices import AnyChain
 from .options import Options
 from .panels import Chains, by_panel, checked_breaks, stored_chain
 from .sampler import CoupledSampler
-from .setup import along_grid, set_up
+from .setup import Setup, along_grid, set_up
 
 
 class CoupledChain(Model):
@@ -32,11 +32,13 @@ class CoupledChain(Model):
 
     conditioning: how a row leads up to the next known cell in it: "exact" (Eq. 24) or "approximate" (Eq. 21).
     calibrate: weigh Eq. 17 so that the proportions and the rates of change are kept. False is the paper's method.
-    sweep: "alternating" turns round at the end of each row. "forward" tilts the beds, and is the default uncalibrated.
+    sweep: "alternating" turns round every few rows. "forward" tilts the beds, and is the default uncalibrated.
     proportions: those to keep; by default the z chain's.
     breaks: the x at which panels meet. Each of `x`, `y` and `z` may then be a list with a chain for each panel.
     azimuth: of the y chain, in degrees clockwise from north. By default the chains follow the grid.
     """
+
+    _bytes_a_cell = 6
 
     def __init__(
         self,
@@ -67,6 +69,7 @@ class CoupledChain(Model):
         self._azimuth = None if azimuth is None else finite(azimuth, "azimuth")
         if azimuth is not None and y is None:
             raise InputError("azimuth is the direction of the y chain, and there is none; give y, or leave it out.")
+        self._kept: tuple[Grid, Setup] | None = None  # Calibration costs more than a small realization.
         inherited = [note for chains in self._panels for chain in chains.values() for note in chain.notes]
         super().__init__(facies, [*inherited, *notes, *repairs])
 
@@ -133,8 +136,11 @@ class CoupledChain(Model):
         return self._options.wanted(chains["z"]), chains
 
     def _sampler(self, grid: Grid, hard: Cells, threads: int) -> CoupledSampler:
-        panels = [along_grid(chains, self._azimuth, grid) for chains in self._panels]
-        return CoupledSampler(set_up(panels, self._breaks, grid, self._options), hard, self._options)
+        box = replace(grid, active=None)
+        if (kept := self._kept) is None or kept[0] != box:
+            panels = [along_grid(chains, self._azimuth, box) for chains in self._panels]
+            kept = self._kept = box, set_up(panels, self._breaks, box, self._options)
+        return CoupledSampler(kept[1], hard, self._options)
 
     def _to_json(self) -> dict[str, Any]:
         chains = {axis: [panel[axis]._to_json() for panel in self._panels] for axis in self._panels[0]}

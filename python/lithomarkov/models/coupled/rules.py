@@ -6,8 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._checks import Floats
+from .matrices import change_rate
 
 _MOST_STEPS = 255  # The engine keeps distances in a byte.
+_STRETCH = 0.5  # The mean height of a stretch of rows drawn one way, in vertical correlation lengths.
 _FADED = 0.02  # A known cell that favours no facies by more than this share says nothing.
 
 
@@ -25,6 +27,17 @@ class Panel:
         """The two factors of Eq. 17 as they stand, (direction, factor, K, K)."""
         return np.array([[along, self.down] for along in self.along])
 
+    @property
+    def turning(self) -> float:
+        """The share of rows after which the sweep turns round.
+
+        Turning at every row would comb the edges of bodies into beds one cell thick, and hold them in place.
+        """
+        if len(self.along) == 1:
+            return 0
+        fading = change_rate(self.down, self.proportions) / (1 - self.proportions @ self.proportions or 1)
+        return float(np.clip(fading / _STRETCH, 1e-9, 1).round(9))
+
     def rules(self, factors: Floats) -> Floats:
         """What `Spec::rules` in the engine describes. The first row and each row's first cell follow one chain."""
         forward = self.along[0]
@@ -32,11 +45,19 @@ class Panel:
         return np.array([top, *([*factors[way], self.along[way], self.down] for way in (0, -1))])
 
 
-def backward_rows(rows: int, alternating: bool, seed: int) -> NDArray[np.uint8]:
-    """Which rows run against x. Half the realizations start each way, so that their average shows no zigzag."""
-    flags = np.zeros(rows, np.uint8)
-    flags[seed % 2 :: 2] = alternating
-    return flags
+def backward_rows(rows: int, turning: float, seed: int) -> NDArray[np.uint8]:
+    """Which rows run against x, if the sweep turns round after this share of them.
+
+    Each stretch of rows is followed by an equally long one the other way, which undoes its tilt. Half the
+    realizations start each way, so that their average shows no zigzag.
+    """
+    if not turning:
+        return np.zeros(rows, np.uint8)
+    turns = np.flatnonzero(np.r_[True, np.random.default_rng(seed).random(rows - 1) < turning, True])
+    lengths = np.repeat(np.diff(turns), 2)
+    # Starting part of the way into a pair leaves no row at which all realizations turn.
+    start = lengths[0] // 2
+    return np.repeat((np.arange(len(lengths)) + seed % 2 + 1) % 2, lengths)[start : start + rows].astype(np.uint8)
 
 
 def likelihoods(matrices: list[Floats], length: int) -> Floats:

@@ -16,7 +16,7 @@ from .setup import Setup
 
 class CoupledSampler:
     def __init__(self, setup: Setup, hard: Cells, options: Options) -> None:
-        self._setup, self._alternating = setup, options.alternating
+        self.setup, self._turning = setup, setup.panels[0].turning
         self._order = ["zyx".index(axis) for axis in setup.axes]
         turned = hard.transpose(self._order)[:, ::-1]
         self._rows = turned.shape[1]
@@ -31,9 +31,9 @@ class CoupledSampler:
         )
 
     def draw(self, seed: int, threads: int) -> Realization:
-        turned, impossible = self._plan.draw(seed, backward_rows(self._rows, self._alternating, seed))
+        turned, impossible = self._plan.draw(seed, backward_rows(self._rows, self._turning, seed))
         cells = turned[:, ::-1].transpose(np.argsort(self._order))
-        return Realization(cells, {"impossible_cells": impossible}, self._setup.notes)
+        return Realization(cells, {"impossible_cells": impossible}, self.setup.notes)
 
 
 def _lookouts(panels: Sequence[Panel], shape: tuple[int, ...], calibrated: bool) -> list[tuple[str, Floats, float]]:

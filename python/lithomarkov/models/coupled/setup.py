@@ -48,7 +48,7 @@ def set_up(chains: Sequence[Mapping[str, AnyChain]], breaks: Floats, grid: Grid,
     rates = np.array([change_rate(one.across, one.proportions) for one in panels if one.across is not None])
     refresh = 1.0
     if rates.size:
-        refresh = calibrated_refresh(rules, panel_of, options.alternating, rates[panel_of].mean(), shape)
+        refresh = calibrated_refresh(rules, panel_of, panels[0].turning, rates[panel_of].mean(), shape)
     return Setup(axes, panels, panel_of, rules, refresh, tuple(notes))
 
 

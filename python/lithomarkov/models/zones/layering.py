@@ -20,8 +20,10 @@ class Layering:
 
     def height(self, z: Floats, top: Floats, base: Floats) -> Floats:
         """The zone's own vertical coordinate. It rises with z, also beyond the top and the base."""
+        if self.name == "flat":
+            return z
         if self.name != "proportional":
-            return z - {"flat": 0, "top": top, "base": base}[self.name]
+            return z - (top if self.name == "top" else base)
         local = np.maximum(top - base, 0)
         share = np.clip((z - base) / np.maximum(local, 1e-12), 0, 1)
         return np.asarray(z - base + ((self.thickness or 0) - local) * share)

@@ -37,6 +37,8 @@ class Zones(Model):
     facies: the order of the result's labels; by default as the models bring them.
     """
 
+    _bytes_a_cell = 32  # Mostly the two indices that tie each cell to its place in its zone.
+
     def __init__(
         self,
         models: Sequence[Model | Label],

@@ -20,7 +20,6 @@ from .parts import mean_thickness
 from .stack import Stack
 
 Indices = NDArray[np.intp]
-_BYTES_A_CELL = 48
 
 
 @contextmanager
@@ -103,7 +102,6 @@ def zone_sampler(
     hard: Cells,
     threads: int,
 ) -> ZoneSampler:
-    require_memory(_BYTES_A_CELL * grid.size, f"Zones on {grid.size:,} cells", "Use larger cells or a smaller area.")
     levels, zone_of, notes = stack.on_grid(grid)
     fixed, zones = hard.copy(), []
     for number, (model, layering) in enumerate(zip(models, layerings, strict=True)):

@@ -13,7 +13,7 @@ from ..._checks import Floats, floats
 from ...errors import InputError, listed
 from ...grid import Grid
 from ...surface import Surface, as_surface, base_of, ground_of
-from ...wells import TOUCHING, Wells
+from ...wells import Wells
 
 Boundary = Surface | float
 Picked = Boundary | Mapping[str, float | None]
@@ -99,5 +99,5 @@ def _through_picks(picks: Mapping[Any, Any], wells: Wells, name: str) -> Surface
     table = table.assign(pick=table.well.map(by_well)).dropna(subset="pick")
     if table.empty:
         raise InputError(f"{name} is picked in no well; give its elevation in at least one.")
-    away = np.maximum(table.base - table.pick + TOUCHING, table.pick - table.top)
-    return Surface.from_points(table.loc[away.groupby(table.well).idxmin(), ["x", "y", "pick"]])
+    table["away"] = np.maximum(table.base - table.pick, table.pick - table.top)
+    return Surface.from_points(table.sort_values("away", kind="stable").drop_duplicates("well")[["x", "y", "pick"]])
