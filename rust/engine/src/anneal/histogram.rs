@@ -77,6 +77,27 @@ struct Class {
     count: u32,
     /// What each occurrence takes off the measure: twice the target count, or its logarithm.
     credit: f64,
+    /// What one more occurrence would add to the measure.
+    slope: f64,
+}
+
+impl Class {
+    fn empty(credit: f64, steps: &Steps) -> Self {
+        Self { count: 0, credit, slope: steps.after(0) - credit }
+    }
+
+    #[inline]
+    fn add(&mut self, steps: &Steps) -> f64 {
+        self.count += 1;
+        std::mem::replace(&mut self.slope, steps.after(self.count) - self.credit)
+    }
+
+    #[inline]
+    fn remove(&mut self, steps: &Steps) -> f64 {
+        self.count -= 1;
+        self.slope = steps.after(self.count) - self.credit;
+        -self.slope
+    }
 }
 
 enum Classes {
@@ -114,7 +135,7 @@ impl Histogram {
             Measure::Squares => 2.0 * frequency * windows,
             Measure::Divergence => (frequency * windows).ln(),
         };
-        let unlisted = Class { count: 0, credit: credit(floor) };
+        let unlisted = Class::empty(credit(floor), steps);
         let most = TABLE_CLASSES.min(TABLE_CLASSES_A_CELL * cells.len() as u64).max(1 << 16);
         let classes = match target.window.classes(facies) {
             Some(classes) if classes <= most => Classes::Table(filled(classes as usize, unlisted)?),
@@ -127,7 +148,7 @@ impl Histogram {
         for (pattern, &frequency) in target.patterns.chunks(digits.len()).zip(&target.frequencies) {
             stop.check()?;
             let terms = pattern.iter().zip(&digits).map(|(&code, digit)| digit.wrapping_mul(code.into()));
-            histogram.class_mut(terms.fold(0, u64::wrapping_add)).credit = credit(frequency);
+            *histogram.class_mut(terms.fold(0, u64::wrapping_add)) = Class::empty(credit(frequency), steps);
             if steps.measure == Measure::Squares {
                 value += (frequency * windows) * (frequency * windows);
             }
@@ -135,7 +156,7 @@ impl Histogram {
         for index in 0..histogram.keys.len() {
             stop.check()?;
             if histogram.keys[index] != BROKEN {
-                value += histogram.add(histogram.keys[index], steps);
+                value += histogram.class_mut(histogram.keys[index]).add(steps);
             }
         }
         histogram.first_value = value * scale;
@@ -150,39 +171,17 @@ impl Histogram {
         }
     }
 
-    #[inline]
-    fn add(&mut self, key: u64, steps: &Steps) -> f64 {
-        let class = self.class_mut(key);
-        class.count += 1;
-        steps.after(class.count - 1) - class.credit
-    }
-
-    #[inline]
-    fn remove(&mut self, key: u64, steps: &Steps) -> f64 {
-        let class = self.class_mut(key);
-        class.count -= 1;
-        let Class { count, credit } = *class;
-        if let Classes::Hashed(map) = &mut self.classes
-            && count == 0
-            && credit == self.unlisted.credit
-        {
-            map.remove(&key);
-        }
-        credit - steps.after(count)
-    }
-
     /// The least that it can cost to add `change` to a cell's code: a convex function lies above its tangents.
     #[inline]
-    pub fn least_cost(&self, cell: usize, change: u64, steps: &Steps) -> f64 {
-        let slope = |class: &Class| steps.after(class.count) - class.credit;
+    pub fn least_cost(&self, cell: usize, change: u64) -> f64 {
         let windows = self.slots.iter().map(|&(offset, digit)| (self.keys[cell + offset], digit.wrapping_mul(change)));
         let shifts = windows.filter(|window| window.0 != BROKEN).map(|(old, step)| (old, old.wrapping_add(step)));
         let sum: f64 = match &self.classes {
             Classes::Table(table) => {
-                shifts.map(|(old, new)| slope(&table[new as usize]) - slope(&table[old as usize])).sum()
+                shifts.map(|(old, new)| table[new as usize].slope - table[old as usize].slope).sum()
             }
             Classes::Hashed(map) => {
-                let slope_at = |key| slope(map.get(&key).unwrap_or(&self.unlisted));
+                let slope_at = |key| map.get(&key).unwrap_or(&self.unlisted).slope;
                 shifts.map(|(old, new)| slope_at(new) - slope_at(old)).sum()
             }
         };
@@ -194,16 +193,27 @@ impl Histogram {
     /// Eq. 2 of Lyster et al. is wrong when two windows share a class, so the counts change one after another.
     #[inline]
     pub fn change(&mut self, cell: usize, change: u64, steps: &Steps) -> f64 {
-        let mut cost = 0.0;
-        for slot in 0..self.slots.len() {
-            let (offset, digit) = self.slots[slot];
-            let old = self.keys[cell + offset];
-            if old != BROKEN {
-                let new = old.wrapping_add(digit.wrapping_mul(change));
-                self.keys[cell + offset] = new;
-                cost += self.remove(old, steps) + self.add(new, steps);
+        let Self { classes, unlisted, keys, slots, .. } = self;
+        let shifts = slots.iter().filter_map(|&(offset, digit)| {
+            let key = Some(&mut keys[cell + offset]).filter(|key| **key != BROKEN)?;
+            let new = key.wrapping_add(digit.wrapping_mul(change));
+            Some((std::mem::replace(key, new), new))
+        });
+        let sum: f64 = match classes {
+            Classes::Table(table) => {
+                shifts.map(|(old, new)| table[old as usize].remove(steps) + table[new as usize].add(steps)).sum()
             }
-        }
-        cost * self.scale
+            Classes::Hashed(map) => shifts
+                .map(|(old, new)| {
+                    let class = map.entry(old).or_insert(*unlisted);
+                    let cost = class.remove(steps);
+                    if class.count == 0 && class.credit == unlisted.credit {
+                        map.remove(&old);
+                    }
+                    cost + map.entry(new).or_insert(*unlisted).add(steps)
+                })
+                .sum(),
+        };
+        sum * self.scale
     }
 }

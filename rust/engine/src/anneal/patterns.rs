@@ -90,7 +90,7 @@ impl<'a> Image<'a> {
     /// Gives a cell another code, unless that costs more than `allowance`.
     pub fn change(&mut self, cell: usize, code: u8, allowance: f64) -> bool {
         let (step, in_shares) = (self.step(cell, code), self.cost_in_shares(cell, code));
-        let least: f64 = self.histograms.iter().map(|histogram| histogram.least_cost(cell, step, self.steps)).sum();
+        let least: f64 = self.histograms.iter().map(|histogram| histogram.least_cost(cell, step)).sum();
         if least + in_shares > allowance {
             return false;
         }

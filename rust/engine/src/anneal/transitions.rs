@@ -1,5 +1,6 @@
 //! The objective of Parks et al. (2000), Eq. 4: transition counts against those of a Markov chain.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::canvas::{ABSENT, Canvas, FACIES_BITS, KNOWN, Layout};
@@ -20,13 +21,30 @@ pub struct Term {
     pub critical: f64,
 }
 
+/// The classes that one occurrence at each of two swapped cells leaves and enters.
+pub(super) type Shift = [u32; 4];
+
 /// A term as one of its cells sees it, with the `OTHERS`' offsets and their strides among the classes.
 struct Link<const OTHERS: usize> {
-    first_class: usize,
-    /// How far on the classes of the occurrences that touch data lie, or 0 where they have none of their own.
-    data_shift: usize,
-    stride: usize,
-    others: [(isize, usize); OTHERS],
+    first_class: u32,
+    /// [`KNOWN`] where it counts only the occurrences that touch data, or else 0.
+    needs: u8,
+    stride: u32,
+    others: [(isize, u32); OTHERS],
+}
+
+impl<const OTHERS: usize> Link<OTHERS> {
+    /// The class of its occurrence at `place` if that held the first facies, or `spare` if it does not count.
+    #[inline]
+    fn class(&self, marks: &[u8], place: usize, spare: u32) -> u32 {
+        let (mut class, mut any) = (self.first_class, 0);
+        for (offset, stride) in self.others {
+            let mark = marks[place.wrapping_add_signed(offset)];
+            class += u32::from(mark & FACIES_BITS) * stride;
+            any |= mark;
+        }
+        select_unpredictable(any & (ABSENT | self.needs) == self.needs, class, spare)
+    }
 }
 
 /// The objective for one grid and its known cells, before any normalising.
@@ -92,18 +110,9 @@ impl Transitions {
         let offsets: Vec<isize> = term.lags.iter().map(|&lag| self.layout.offset(lag)).collect();
         let (first_class, k) = (self.targets.len(), self.facies);
         let classes = term.probabilities.len();
-        let data_shift = if self.extra > 0.0 { classes } else { 0 };
-        match offsets[..] {
-            [a] => self.pairs.extend([
-                Link { first_class, data_shift, stride: k, others: [(a, 1)] },
-                Link { first_class, data_shift, stride: 1, others: [(-a, k)] },
-            ]),
-            [a, b] => self.triples.extend([
-                Link { first_class, data_shift, stride: k * k, others: [(a, k), (b, 1)] },
-                Link { first_class, data_shift, stride: k, others: [(-a, k * k), (b - a, 1)] },
-                Link { first_class, data_shift, stride: 1, others: [(-b, k * k), (a - b, k)] },
-            ]),
-            _ => {}
+        self.link(&offsets, first_class, 0);
+        if self.extra > 0.0 {
+            self.link(&offsets, first_class + classes, KNOWN);
         }
         // Free cells are blank, so these are counts by which cells are known, and by what those hold.
         let mut found = vec![vec![0.0; classes]; 2 << offsets.len()];
@@ -112,7 +121,7 @@ impl Transitions {
         // Eq. 3. No swap undoes a transition between known cells, so the target holds at least those.
         let settled = &found[found.len() - 1];
         self.targets.extend(term.probabilities.iter().zip(settled).map(|(share, &least)| (share * total).max(least)));
-        if data_shift > 0 {
+        if self.extra > 0.0 {
             self.targets.extend(beside_data(&term.probabilities, &found, k));
         }
         // Eq. 4 divides by the target, which may be 0.
@@ -122,6 +131,23 @@ impl Transitions {
         self.tests.push((first_class..self.targets.len(), term.critical));
         self.offsets.push(offsets);
         Ok(())
+    }
+
+    fn link(&mut self, offsets: &[isize], first_class: usize, needs: u8) {
+        // The most terms, with the most facies, have 2^31 classes.
+        let (first_class, k) = (first_class as u32, self.facies as u32);
+        match *offsets {
+            [a] => self.pairs.extend([
+                Link { first_class, needs, stride: k, others: [(a, 1)] },
+                Link { first_class, needs, stride: 1, others: [(-a, k)] },
+            ]),
+            [a, b] => self.triples.extend([
+                Link { first_class, needs, stride: k * k, others: [(a, k), (b, 1)] },
+                Link { first_class, needs, stride: k, others: [(-a, k * k), (b - a, 1)] },
+                Link { first_class, needs, stride: 1, others: [(-b, k * k), (a - b, k)] },
+            ]),
+            _ => {}
+        }
     }
 
     /// Reports each occurrence of a term: its class, and a bit for each cell that is known, the first cell's highest.
@@ -156,18 +182,27 @@ impl Transitions {
         Ok(counts)
     }
 
-    /// Reports each occurrence that the free cell at `place` takes from one class to another, and 1, or 0 where it
-    /// reaches outside the grid: a factor is cheaper than a branch.
+    pub(super) fn links(&self) -> usize {
+        self.pairs.len() + self.triples.len()
+    }
+
+    /// The terms' classes are followed by spare ones, which take the occurrences that do not count.
+    pub(super) fn classes_with_spares(&self) -> usize {
+        self.targets.len() + self.facies.pow(if self.triples.is_empty() { 2 } else { 3 })
+    }
+
+    /// What swapping the `codes` of two free `places` does to the counts. `room` has an entry for each link.
     #[inline]
-    pub(super) fn shifts(
+    pub(super) fn shifts<'a>(
         &self,
         marks: &[u8],
-        place: usize,
-        [from, to]: [u8; 2],
-        mut each: impl FnMut(usize, usize, f64),
-    ) {
-        self.follow(&self.pairs, marks, place, [from, to], &mut each);
-        self.follow(&self.triples, marks, place, [from, to], &mut each);
+        places: [usize; 2],
+        codes: [u8; 2],
+        room: &'a mut [Shift],
+    ) -> &'a [Shift] {
+        let pairs = self.follow(&self.pairs, marks, places, codes, room);
+        let triples = self.follow(&self.triples, marks, places, codes, &mut room[pairs..]);
+        &room[..pairs + triples]
     }
 
     #[inline]
@@ -175,23 +210,19 @@ impl Transitions {
         &self,
         links: &[Link<OTHERS>],
         marks: &[u8],
-        place: usize,
-        [from, to]: [u8; 2],
-        each: &mut impl FnMut(usize, usize, f64),
-    ) {
+        places: [usize; 2],
+        codes: [u8; 2],
+        room: &mut [Shift],
+    ) -> usize {
+        let (spare, mut found) = (self.targets.len() as u32, 0);
         for link in links {
-            let (mut class, mut any) = (link.first_class, 0);
-            for (offset, stride) in link.others {
-                let mark = marks[place.wrapping_add_signed(offset)];
-                class += usize::from(mark & FACIES_BITS) * stride;
-                any |= mark;
-            }
-            let [old, new] = [from, to].map(|code| class + usize::from(code) * link.stride);
-            each(old, new, [1.0, 0.0][usize::from(any >> 7)]);
-            if link.data_shift > 0 && any & (KNOWN | ABSENT) == KNOWN {
-                each(old + link.data_shift, new + link.data_shift, 1.0);
-            }
+            let [first, second] = places.map(|place| link.class(marks, place, spare));
+            let [a, b] = codes.map(|code| u32::from(code) * link.stride);
+            // Where both cells have the same neighbours, the changes cancel. Overwriting is cheaper than a branch.
+            room[found] = [first + a, first + b, second + b, second + a];
+            found += usize::from(first != second);
         }
+        found
     }
 
     pub(super) fn canvas(&self, start: &[u8]) -> Result<Canvas> {
