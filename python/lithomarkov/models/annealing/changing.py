@@ -12,9 +12,10 @@ from ..._checks import Floats
 from ...grid import Grid
 from ...labels import MISSING, Cells
 from ..sampler import Realization
+from .blocks import blocks
 from .levels import FINEST, Level, Triple
 from .options import PatternOptions
-from .path import outward_path, weights
+from .path import outward_path, plain_path, weights
 from .schedule import Plan, Schedule, make_plan
 from .targets import Targets
 from .trajectory import Trajectory
@@ -23,11 +24,12 @@ _MPASIM = Schedule(cooling=0.2, accepted=9, visits=100, stalls=3)
 _MPASIM_CYCLE = 10
 _MPASIM_HEAT = {True: 10, False: 0.1}  # The first temperature in largest changes, by whether the start is random.
 
-_FROM_NOISE = Schedule(cooling=0.7, visits=10, stalls=9)
-_FROM_IMAGE = Schedule(cooling=0.7, visits=10, stalls=6)
+_COOLING = 0.7
+_STAGES = {True: 9, False: 6}
 _HEAT = {True: 1.0, False: 0.35}  # The first temperature in nats for each window that holds a cell.
-_EFFORT = 0.75  # A grid of 1/n of the cells is visited n to this power times as often.
-_MOST_EFFORT = 25
+# A stage's visits to a cell of the finest grid, and the power of n by which they grow on a grid of 1/n of the cells.
+_FLAT_EFFORT, _SOLID_EFFORT = (10, 0.75), (5, 0.55)
+_MOST_VISITS = 250
 
 
 @dataclass(frozen=True)
@@ -53,10 +55,19 @@ class _Step:
 
     def completed(self, cells: Cells, level: Level, random: np.random.Generator) -> Cells:
         """The cells, with a draw from the proportions in each free one that holds no facies of this step."""
-        open_ = level.free & ~np.isin(cells, self.allowed)
-        cells = cells.copy()
-        cells[open_] = random.choice(len(self.shares), np.count_nonzero(open_), p=self.shares / self.shares.sum())
-        return cells
+        cells, free, shares = cells.flatten(), level.free.ravel(), self.shares / self.shares.sum()
+        for block in blocks(cells.size):
+            open_ = free[block] & ~np.isin(cells[block], self.allowed)
+            cells[block][open_] = random.choice(len(shares), np.count_nonzero(open_), p=shares)
+        return cells.reshape(level.known.shape)
+
+    def known(self, cells: Cells, hard: Cells) -> Cells:
+        """The data in this step's codes, and the cells of its frozen facies."""
+        known, kept, data = np.empty(hard.size, np.uint8), cells.ravel(), hard.ravel()
+        for block in blocks(known.size):
+            frozen = np.where(np.isin(kept[block], self.frozen), kept[block], MISSING)
+            known[block] = np.where(data[block] == MISSING, frozen, self.codes[data[block]])
+        return known.reshape(hard.shape)
 
 
 class ChangeSampler:
@@ -96,8 +107,7 @@ class ChangeSampler:
         random, trajectory = np.random.default_rng(seed), Trajectory(self._options.budget)
         cells = self._hard if self._start is None else self._start.cells[self._index % len(self._start.cells)]
         for step in self._steps:
-            frozen = np.where(np.isin(cells, step.frozen), cells, MISSING)
-            known = np.where(self._hard == MISSING, frozen, step.codes[self._hard])
+            known = step.known(cells, self._hard)
             if self._active is not None:
                 known[~self._active] = MISSING
             previous = None
@@ -126,9 +136,11 @@ class ChangeSampler:
         random: np.random.Generator,
     ) -> tuple[Cells, Floats]:
         objective, paper, seed = step.objectives[level.stride], self._options.paper, int(random.integers(2**63))
-        # In the grid's own order, neighbouring visits find their windows in the cache.
-        visited = outward_path(level, random) if paper else np.flatnonzero(level.free).astype(np.uint32)
-        path = visited, weights(level, self._window).ravel()[visited], step.allowed
+        visited = outward_path(level, random) if paper else plain_path(level)
+        everywhere, own = weights(level, self._window).ravel(), np.empty(len(visited), np.float32)
+        for block in blocks(len(visited)):
+            own[block] = everywhere[visited[block]]
+        path = visited, own, step.allowed
         asked = self._options.schedule if level.stride == FINEST else Schedule()
         if paper:
             largest = objective.largest_change(cells, path, seed)
@@ -139,10 +151,14 @@ class ChangeSampler:
         return cells, rows
 
     def _own_plan(self, level: Level, free: int, from_noise: bool, asked: Schedule) -> Plan:
-        own = _FROM_NOISE if from_noise else _FROM_IMAGE
-        effort = Schedule(visits=(own.visits or 0) * min(prod(level.stride) ** _EFFORT, _MOST_EFFORT))
-        heat = _at(_HEAT[from_noise] * prod(self._window) / level.active.sum())
-        return make_plan(free, own, effort, heat, asked, improvements=2)
+        visits, power = _FLAT_EFFORT if 1 in self._hard.shape else _SOLID_EFFORT
+        own = Schedule(
+            temperature=_HEAT[from_noise] * prod(self._window) / np.count_nonzero(level.active),
+            cooling=_COOLING,
+            visits=min(visits * prod(level.stride) ** power, _MOST_VISITS),
+            stalls=_STAGES[from_noise],
+        )
+        return make_plan(free, own, asked, improvements=2)
 
 
 def _at(temperature: float) -> Schedule:

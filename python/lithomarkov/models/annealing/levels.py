@@ -2,16 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from ...labels import MISSING, Cells
+from ..sampler import check_stop
+from .blocks import dilated
 
 Triple = tuple[int, ...]  # Along (z, y, x).
 FINEST = (1, 1, 1)
+
+
+def along(axis: int, cells: int, elsewhere: int = 0) -> Triple:
+    return tuple(cells if other == axis else elsewhere for other in range(3))
 
 
 def halvings(coarsest: Sequence[int]) -> list[Triple]:
@@ -38,19 +44,22 @@ class Level:
 
     @classmethod
     def of(cls, known: Cells, active: NDArray[np.bool_] | None, stride: Triple) -> Self:
-        active = np.ones(known.shape, bool) if active is None else active
+        if active is None:
+            active = np.ones(coarse_shape(known.shape, stride), bool)
+        elif stride != FINEST:
+            for axis, step in enumerate(stride):
+                check_stop()
+                active = np.logical_or.reduceat(active, np.arange(0, known.shape[axis], step), axis)
         if stride == FINEST:
             return cls(stride, known, active)
-        for axis, step in enumerate(stride):
-            active = np.logical_or.reduceat(active, np.arange(0, known.shape[axis], step), axis)
-        places, steps = np.argwhere(known != MISSING), np.array(stride)
+        places, steps = np.transpose(np.unravel_index(np.flatnonzero(known != MISSING), known.shape)), np.array(stride)
         places = places[np.argsort(((places % steps - (steps - 1) / 2) ** 2).sum(axis=1), kind="stable")]
         blocks, nearest = np.unique(np.ravel_multi_index(tuple((places // steps).T), active.shape), return_index=True)
         coarse = np.full(active.shape, MISSING, np.uint8)
         coarse.flat[blocks] = known[tuple(places[nearest].T)]
         return cls(stride, coarse, active)
 
-    @property
+    @cached_property
     def free(self) -> NDArray[np.bool_]:
         return np.asarray(self.active & (self.known == MISSING))
 
@@ -59,12 +68,13 @@ class Level:
         if not any(margin):
             return self
         pads = [(cells, cells) for cells in margin]
-        active = ndimage.maximum_filter(np.pad(self.active, pads), [2 * cells + 1 for cells in margin])
+        active = dilated(np.pad(self.active, pads), margin)
         return type(self)(self.stride, np.pad(self.known, pads, constant_values=MISSING), active, margin)
 
     def refined(self, cells: Cells, coarser: "Level") -> Cells:
         """The cells of a coarser level, spread over this one around its own data."""
         for axis, size in enumerate(self.known.shape):
+            check_stop()
             blocks = (np.arange(size) - self.margin[axis]) * self.stride[axis] // coarser.stride[axis]
             cells = cells.take(blocks + coarser.margin[axis], axis)
         return np.where(self.free, cells, self.known)

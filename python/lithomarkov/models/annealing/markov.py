@@ -8,7 +8,6 @@ import numpy as np
 import xarray as xr
 
 from ..._checks import Floats, finite
-from ..._resources import require_memory
 from ...chains import Chain, ContinuousChain, SecondOrderChain
 from ...errors import InputError, listed, warn
 from ...grid import Grid
@@ -24,8 +23,6 @@ from .schedule import as_schedule
 from .swapping import SwapSampler
 from .timescale import TimeSampler, stacked, without_erosion
 
-_BYTES_A_CELL = 20
-
 
 class MarkovAnnealing(Model):
     """Swaps cells until the transitions along each axis are those of its chain. `y` defaults to `x`.
@@ -37,7 +34,7 @@ class MarkovAnnealing(Model):
     paper: random swaps from a random start, with the paper's lag, schedule and data weight where none are given.
     strategy: "anneal+improve", "anneal", or "improve", which accepts no rise.
     schedule: a `Schedule`, or a mapping of its settings.
-    tolerance: stop at this objective. By default 1e-5, or what whole counts allow on a small grid.
+    tolerance: stop at this objective. By default 1e-5, or on a small grid errors far below those of chance.
     significance: stop once every lag passes the chi-squared test at this level.
     budget: stop after so many swaps were tried.
     wrap: join opposite edges.
@@ -46,6 +43,8 @@ class MarkovAnnealing(Model):
         an erosion state: its lengths in the z chain are durations, and it is absent from the result.
     azimuth: of the y chain, in degrees clockwise from north. By default the chains follow the grid.
     """
+
+    _bytes_a_cell = 20
 
     def __init__(
         self,
@@ -139,7 +138,6 @@ class MarkovAnnealing(Model):
 
     def _sampler(self, grid: Grid, hard: Cells, threads: int) -> Sampler:
         def swapping(grid: Grid, hard: Cells) -> SwapSampler:
-            require_memory(grid.size * _BYTES_A_CELL, f"Annealing {grid.size:,} cells", "Use larger cells.")
             return SwapSampler(Axes(self._annealed, grid, self._azimuth), grid, hard, self._options)
 
         if self._rates is None:

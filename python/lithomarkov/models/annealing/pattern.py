@@ -9,7 +9,6 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..._checks import Floats, frozen, whole
-from ..._resources import require_memory
 from ...chains import Chain, ContinuousChain
 from ...errors import InputError, listed, warn
 from ...grid import Grid
@@ -25,7 +24,6 @@ from .sources import GivenHistogram, Source, TrainingImage, image_from_json
 from .targets import Targets
 
 _MOST_WINDOW_CELLS = 1000
-_BYTES_A_CELL = 64
 
 
 class PatternAnnealing(Model):
@@ -42,6 +40,8 @@ class PatternAnnealing(Model):
     schedule: a `Schedule`, or a mapping of its settings.
     budget: stop after so many changes were tried.
     """
+
+    _bytes_a_cell = 64
 
     def __init__(
         self,
@@ -133,7 +133,6 @@ class PatternAnnealing(Model):
                 f"The window {self._window} does not fit in the grid, whose shape (z, y, x) is {grid.shape}; give the "
                 "grid the image's axes (a map has ny and nx, a section nz and nx), or fit with a smaller window."
             )
-        require_memory(grid.size * _BYTES_A_CELL, f"Annealing {grid.size:,} cells", "Use larger cells.")
         seen = self._window if self._options.paper else self._source.shape
         notes = [
             f"The patterns have no extent along {axis}, so the grid's slices along {axis} are independent."

@@ -11,7 +11,8 @@ from ...grid import Grid
 from ...labels import MISSING, Cells
 from ..sampler import Realization
 from .axes import Axes
-from .levels import Level
+from .blocks import blocks
+from .levels import FINEST, Level
 from .options import MarkovOptions
 from .schedule import Plan, Schedule, make_plan
 from .terms import Term, Terms
@@ -20,13 +21,15 @@ from .trajectory import Trajectory
 _PARKS = Schedule(temperature=1, cooling=0.1, accepted=10, visits=100, stalls=3)
 _PARKS_DATA_WEIGHT = 5
 _TOLERANCE = 1e-5  # What Parks et al. accept for Gloucester.
+_OF_CHANCE = 0.1  # A run that ends above the tolerance has still converged with errors this small against chance.
 
-_FINE = Schedule(cooling=0.7, visits=20, stalls=12)
+_FINE = Schedule(cooling=0.7, visits=10, stalls=16)
 _COARSE = Schedule(cooling=0.7, visits=20, stalls=6)
 _WARMTH = 2  # The first temperature, in typical costs of a swap at the target.
 _GAIN = 0.5
-_IMPROVEMENTS = 1000
+_IMPROVEMENTS, _POLISHES = 1000, 3  # The most stages that accept no rise; after our own annealing, few help.
 _REHEATS, _NEAR_MISS = 4, 5
+_REHEATED_CELLS = 200_000  # In all. A large grid that misses does so for its data, and seldom by chance.
 
 
 class _Stage:
@@ -36,7 +39,7 @@ class _Stage:
         weight = options.data_weight or (_PARKS_DATA_WEIGHT if options.paper else 1)
         self.level = level
         self.objective = anneal.Transitions(level.known, level.active, len(proportions), terms, options.wrap, weight)
-        self._free = level.free
+        self._free = level.free.ravel()
         self.free_count = int(self._free.sum())
         cells = int(level.active.sum())
         known = np.bincount(level.known[level.known != MISSING], minlength=len(proportions))
@@ -46,33 +49,43 @@ class _Stage:
         self.temperature = _WARMTH * len(proportions) ** 2 / cells * (sum(1 / share for share in contacts) or 1)
 
     def shuffled(self, random: np.random.Generator) -> Cells:
-        cells = self.level.known.copy()
-        cells[self._free] = random.permutation(np.repeat(np.arange(len(self._counts), dtype=np.uint8), self._counts))
-        return cells
+        cells, left = self.level.known.flatten(), self._counts.copy()
+        for block in blocks(cells.size):
+            counts = random.multivariate_hypergeometric(left, int(self._free[block].sum()))
+            cells[block][self._free[block]] = _in_any_order(counts, random)
+            left -= counts
+        return cells.reshape(self.level.known.shape)
 
-    def balanced(self, cells: Cells, random: np.random.Generator) -> Cells:
+    def balanced(self, given: Cells, random: np.random.Generator) -> Cells:
         """The cells with as few changed as give each facies its count."""
-        codes = cells[self._free]
-        surplus = np.bincount(codes, minlength=len(self._counts)) - self._counts
-        if surplus.any():
-            chosen = [
-                random.choice(np.flatnonzero(codes == code), count, replace=False)
-                for code, count in enumerate(surplus)
-                if count > 0
-            ]
-            codes[np.concatenate(chosen)] = random.permutation(np.repeat(np.arange(len(surplus)), (-surplus).clip(0)))
-            cells[self._free] = codes
-        return cells
+        cells, count = given.ravel(), len(self._counts)
+        found = np.array(
+            [np.bincount(cells[block][self._free[block]], minlength=count) for block in blocks(cells.size)]
+        )
+        surplus, chosen = found.sum(axis=0) - self._counts, []
+        for code in np.flatnonzero(surplus > 0):
+            shares = random.multivariate_hypergeometric(found[:, code], surplus[code])
+            for block, share in zip(blocks(cells.size), shares, strict=True):
+                own = np.flatnonzero((cells[block] == code) & self._free[block])
+                chosen.append(block.start + random.choice(own, share, replace=False))
+        if chosen:
+            cells[np.concatenate(chosen)] = _in_any_order((-surplus).clip(0), random)
+        return cells.reshape(given.shape)
 
 
 class SwapSampler:
     def __init__(self, axes: Axes, grid: Grid, hard: Cells, options: MarkovOptions) -> None:
         terms = Terms(axes, grid.shape, options)
         self._options, self._notes = options, tuple(terms.notes)
+        self._own_annealing = not options.paper and options.schedule == Schedule() and options.strategy != "improve"
         self._stages = [
             _Stage(Level.of(hard, grid.active, stride), terms.at(stride), axes.proportions, options)
             for stride in terms.strides()
         ]
+        # A sample of the chain itself has a chi-squared of about its degrees of freedom.
+        freedom = sum(len(joint) * (1 - 1 / len(axes.proportions)) ** 2 for _, joint, _ in terms.at(FINEST))
+        own_goal = not options.paper and options.tolerance is None and options.significance is None
+        self._good_enough = _OF_CHANCE**2 * freedom if own_goal else -1
 
     def draw(self, seed: int, threads: int) -> Realization:
         random, options = np.random.default_rng(seed), self._options
@@ -96,10 +109,10 @@ class SwapSampler:
                 cells = fine.balanced(fine.level.refined(cells, coarse.level), random)
 
         # Where the schedule is ours, a run that only just missed is warmed again.
-        own = not options.paper and options.schedule == Schedule() and options.strategy != "improve"
-        for _ in range(1 + own * _REHEATS):
+        for _ in range(1 + self._own_annealing * min(_REHEATS, _REHEATED_CELLS // max(finest.free_count, 1))):
             cells, rows, converged = search(finest, cells, plan)
             trajectory.extend(rows)
+            converged = converged or bool(rows[-1, 3] <= self._good_enough)
             if converged or not trajectory.moves_left or rows[-1, 3] > _NEAR_MISS * plan.goal:
                 break
             plan = replace(plan, visits=plan.visits * 3 // 2, warm_stages=0)
@@ -125,9 +138,13 @@ class SwapSampler:
         return replace(
             plan,
             stages=0 if options.strategy == "improve" else plan.stages,
-            improvements=0 if options.strategy == "anneal" else _IMPROVEMENTS,
+            improvements=0 if options.strategy == "anneal" else _POLISHES if self._own_annealing else _IMPROVEMENTS,
             warm_stages=int(len(self._stages) > 1),
         )
+
+
+def _in_any_order(counts: NDArray[np.int64], random: np.random.Generator) -> Cells:
+    return random.permutation(np.repeat(np.arange(len(counts), dtype=np.uint8), counts))
 
 
 def _apportion(weights: Floats, total: int) -> NDArray[np.intp]:

@@ -8,7 +8,7 @@ from ..._checks import Floats
 from ..._engine import anneal
 from ...labels import Cells
 from .histogram import Histogram
-from .levels import FINEST, Triple, coarse_shape, halvings, power_of_two_below
+from .levels import FINEST, Triple, along, coarse_shape, halvings, power_of_two_below
 from .options import PatternOptions
 from .path import edge_weights
 from .sources import Source
@@ -16,8 +16,11 @@ from .sources import Source
 _UNSEEN = 0.05  # A pattern that the image lacks counts as if it had been seen so often.
 _WIDE_WEIGHT = 0.5
 _SMALL_WEIGHT = 1.0
+_PAIR_WEIGHT = 10.0
 _PROPORTION_WEIGHT = 50.0
 _FEWEST_WINDOWS = 2  # Side by side, along an axis of a coarser grid.
+
+_Part = tuple[Histogram | None, Triple, float]  # A target, the stride of its window on the grid, and its weight.
 
 
 class Targets:
@@ -56,13 +59,23 @@ class Targets:
         """Cells to spare on coarser grids: rare patterns, such as forks, gather at the edges, where they cost least."""
         return (0, 0, 0) if stride == FINEST or self._options.paper else tuple(side - 1 for side in self.window)
 
+    def _pairs(self, shape: Triple, stride: Triple) -> list[_Part]:
+        """Pairs of cells two windows apart. Without them the facies can part into a few vast domains."""
+        parts: list[_Part] = []
+        for axis, side in enumerate(self.window):
+            lag = 2 * side
+            if 2 * lag <= min(shape[axis], self._source.shape[axis] / stride[axis]):
+                found = self.histogram(along(axis, 2, 1), along(axis, lag * stride[axis], 1))
+                parts.append((found, along(axis, lag, 1), _PAIR_WEIGHT))
+        return parts
+
     def objective(self, shape: Triple, stride: Triple, wider: Triple | None, codes: Cells) -> anneal.Patterns:
         """The objective on the grid of every `stride`-th cell, for facies merged into `codes`.
 
         It keeps the window of the coarser grid before it, `wider`, or the shapes made there would melt.
         """
         shape = tuple(np.add(coarse_shape(shape, stride), np.multiply(2, self.margin(stride))).tolist())
-        parts: list[tuple[Histogram | None, Triple, float]] = [(self.histogram(self.window, stride), FINEST, 1.0)]
+        parts: list[_Part] = [(self.histogram(self.window, stride), FINEST, 1.0)]
         if wider is not None:
             apart = tuple(theirs // own for theirs, own in zip(wider, stride, strict=True))
             parts.append((self.histogram(self.window, wider), apart, _WIDE_WEIGHT))
@@ -74,6 +87,8 @@ class Targets:
             flat = any(side < least for side, least in zip(self.window, small, strict=True))
             if flat or len(codes) ** prod(self.window) > 2**16:
                 parts.append((self.histogram(small, stride), FINEST, _SMALL_WEIGHT))
+            if stride != FINEST:
+                parts += self._pairs(shape, stride)
             coverage = np.reciprocal(edge_weights(shape, FINEST if stride == FINEST else self.window))
             shares = np.bincount(codes, self.proportions).clip(0, 1).tolist(), coverage, _PROPORTION_WEIGHT
         merging = (codes != np.arange(len(codes))).any()

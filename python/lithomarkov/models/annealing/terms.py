@@ -11,12 +11,12 @@ from ..._checks import Floats
 from ...chains import SecondOrderChain
 from ...errors import InputError
 from .axes import Axes
-from .levels import FINEST, Triple, coarse_shape, halvings, power_of_two_below
+from .levels import FINEST, Triple, along, coarse_shape, halvings, power_of_two_below
 from .options import MarkovOptions
 
 Term = tuple[list[Triple], Floats, float]  # Lags, joint probabilities and the critical value.
 
-_LADDER = (1, 2, 3, 5, 8, 13, 21, 34, 55, 89, 144, 233, 377)
+_LADDER = (1, 2, 4, 7, 12, 20, 33, 54, 88, 143, 232, 376)
 _LEAST_REACH = 8
 _FADED = 0.15  # Lags go on until the chain's memory has fallen to this.
 _THIN, _SMALL_GRID = 5, 100_000
@@ -28,7 +28,7 @@ class Terms:
     def __init__(self, axes: Axes, shape: Triple, options: MarkovOptions) -> None:
         self._axes, self._shape, self._options = axes, shape, options
         self.notes: list[str] = []
-        self._steps = {axis: axes.matrix(_along(axis, 1)) for axis in range(3) if shape[axis] > 1}
+        self._steps = {axis: axes.matrix(along(axis, 1)) for axis in range(3) if shape[axis] > 1}
         self._lags = {axis: self._finest_lags(axis) for axis in self._steps}
 
     def _is_second_order(self, axis: int) -> bool:
@@ -68,7 +68,7 @@ class Terms:
             if stride != FINEST and lags:
                 reach = min(max(lags) * 1.25 / stride[axis], shape[axis] - 1)
                 lags = [lag for lag in _LADDER if lag <= reach]
-            terms += self._pairs(np.linalg.matrix_power(self._steps[axis], stride[axis]), _along(axis, 1), lags)
+            terms += self._pairs(np.linalg.matrix_power(self._steps[axis], stride[axis]), along(axis, 1), lags)
             if isinstance(chain := self._axes.chains[axis], SecondOrderChain):
                 terms.append(self._triple(chain, axis))
         if stride != FINEST:
@@ -76,7 +76,7 @@ class Terms:
             for first, second in combinations([axis for axis in self._lags if not self._is_second_order(axis)], 2):
                 lags = [lag for lag in _DIAGONAL_LAGS if lag <= min(shape[first], shape[second]) // 2]
                 for sign in (1, -1):
-                    step = np.add(_along(first, 1), _along(second, sign))
+                    step = np.add(along(first, 1), along(second, sign))
                     terms += self._pairs(self._axes.matrix((step * stride).tolist()), tuple(step.tolist()), lags)
         return terms
 
@@ -96,13 +96,9 @@ class Terms:
                 f"{'zyx'[axis]}; give it more."
             )
         count = len(chain.facies)
-        lags = [_along(axis, chain.lag), _along(axis, chain.lag + 1)]
+        lags = [along(axis, chain.lag), along(axis, chain.lag + 1)]
         return lags, np.clip(chain.joint, 0, 1).ravel(), self._critical((count**2 - 1) * (count - 1))
 
     def _critical(self, freedom: int) -> float:
         level = self._options.significance
         return -1.0 if level is None else float(special.chdtri(max(freedom, 1), level))
-
-
-def _along(axis: int, cells: int) -> Triple:
-    return tuple(cells if other == axis else 0 for other in range(3))
