@@ -8,6 +8,7 @@ from .logs import strip_logs as strip_logs
 from .logs import thicknesses as thicknesses
 from .solids import block as block
 from .solids import fence as fence
+from .trajectories import trajectory as trajectory
 from .validation import confusion as confusion
 from .validation import reliability as reliability
 from .views import entropy as entropy

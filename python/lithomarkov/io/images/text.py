@@ -30,14 +30,14 @@ def parse_text(text: str, shape: Shape | None, column: str | None) -> Raster:
     elif shape is None:
         raise InputError("Its header does not give the grid's size; pass shape=(nz, ny, nx).")
     chosen, width = _chosen_column(header.columns, column), len(header.columns)
-    numbers = _numbers(text, header.end, math.prod(shape) * width)
+    numbers = numbers_from(text, header.end, math.prod(shape) * width)
     if numbers.size != math.prod(shape) * width:
         found = "more than that" if numbers.size > math.prod(shape) * width else f"{numbers.size:,}"
         raise InputError(
             f"A grid of {shape[2]} x {shape[1]} x {shape[0]} with {width} column{'s' * (width > 1)} needs "
             f"{math.prod(shape) * width:,} values, and it has {found}; check the size, and that it holds one grid."
         )
-    values = _in_grid_order(numbers[chosen::width], shape, header)
+    values = in_grid_order(numbers[chosen::width], shape, header)
     known = is_known(values) & (values != header.missing if header.missing is not None else True)
     return Raster(values, known, [*header.spacing, 1, 1, 1][:3], [*header.origin, 0, 0, 0][:3])
 
@@ -56,7 +56,7 @@ def _chosen_column(columns: list[str], wanted: str | None) -> int:
     return candidates[0]
 
 
-def _numbers(text: str, start: int, needed: int) -> Floats:
+def numbers_from(text: str, start: int, needed: int) -> Floats:
     """The numbers from `start` on. Reading stops soon after there are more than `needed`."""
     parts, count = [np.empty(0)], 0
     for chunk in _CHUNK.finditer(text, start):
@@ -83,7 +83,7 @@ def _is_number(word: str) -> bool:
     return True
 
 
-def _in_grid_order(values: Floats, shape: Shape, header: Header) -> Floats:
+def in_grid_order(values: Floats, shape: Shape, header: Header) -> Floats:
     """`sorting` names the axes from the fastest to the slowest, each with the direction in which it runs."""
     signs, axes = header.sorting[-2::-2], header.sorting[::-2]
     stored = values.reshape([shape["ZYX".index(axis)] for axis in axes])

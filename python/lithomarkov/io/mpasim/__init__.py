@@ -1,0 +1,1 @@
+"""The files of MPASIM (Lyster, Ortiz & Deutsch)."""
