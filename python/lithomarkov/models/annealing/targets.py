@@ -66,8 +66,14 @@ class Targets:
             lag = 2 * side
             if 2 * lag <= min(shape[axis], self._source.shape[axis] / stride[axis]):
                 found = self.histogram(along(axis, 2, 1), along(axis, lag * stride[axis], 1))
-                parts.append((found, along(axis, lag, 1), _PAIR_WEIGHT))
+                parts.append((found, along(axis, lag, 1), 0 if found is None else self._pair_weight(found)))
         return parts
+
+    def _pair_weight(self, pairs: Histogram) -> float:
+        """Less for pairs that are nearly always alike or unlike, as in a periodic image: they would freeze it all."""
+        alike = float(pairs.frequencies[pairs.patterns[:, 0] == pairs.patterns[:, 1]].sum())
+        by_chance = min(float(self.proportions @ self.proportions), 1 - 1e-9)
+        return _PAIR_WEIGHT * max(min(alike / by_chance, (1 - alike) / (1 - by_chance)), 0)
 
     def objective(self, shape: Triple, stride: Triple, wider: Triple | None, codes: Cells) -> anneal.Patterns:
         """The objective on the grid of every `stride`-th cell, for facies merged into `codes`.
@@ -94,7 +100,7 @@ class Targets:
         merging = (codes != np.arange(len(codes))).any()
         targets = []
         for found, apart, weight in parts:
-            if found is not None:
+            if found is not None and weight > 0:
                 part = found.merged(codes) if merging else found
                 floor = _UNSEEN / self._source.samples
                 targets.append((part.window, apart, part.patterns, part.frequencies, floor, weight))
