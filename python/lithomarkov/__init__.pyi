@@ -11,6 +11,7 @@ from .chains import quasi_independence_test as quasi_independence_test
 from .errors import InputError as InputError
 from .errors import InputWarning as InputWarning
 from .grid import Grid as Grid
+from .io import load as load
 from .io import read as read
 from .io import read_image as read_image
 from .io import read_surface as read_surface
@@ -32,7 +33,6 @@ from .models import Schedule as Schedule
 from .models import SoftData as SoftData
 from .models import Trend as Trend
 from .models import Zones as Zones
-from .models import load as load
 from .report import write_report as write_report
 from .section import wells_along as wells_along
 from .summary import summarize as summarize

@@ -67,6 +67,10 @@ def test_transects_keep_their_gaps_and_serve_walthers_law(tmp_path):
     assert (found["facies"], found["step"]) == ([1, 2, 3], 5)
     assert found["counts"] == [[1, 2, 0], [0, 0, 1], [1, 0, 0]]
 
+    (tmp_path / "line.csv").write_text("north\nsand\nSand\n\nsand\nclay\n")
+    said = run("line.csv", "--as", "transects", "--lags", 1).stderr
+    assert "'sand', 'Sand' were taken for different facies" in said and "count as gaps" in said
+
     rows = lm.Chain(CYCLIC).sample(400, n=2, rng=1)
     pd.DataFrame(rows.T, columns=["a", "b"]).to_csv("up.csv", index=False)
     pd.DataFrame(rows.T[::-1], columns=["a", "b"]).to_csv("down.csv", index=False)
@@ -78,11 +82,12 @@ def test_transects_keep_their_gaps_and_serve_walthers_law(tmp_path):
 def test_a_flat_picture_is_a_panel():
     panel = lm.Chain(CYCLIC).sample(60, n=20, rng=2).T.repeat(3, axis=1)
     np.savetxt("panel.gslib", panel.ravel(), "%d", header="60 60 1\n1\nfacies", comments="")
-    outcome = run("panel.gslib", "--lags", 2, "--json")
+    outcome = run("panel.gslib", "--lags", 2, "--boundary", 30, "--json")
     found = json.loads(outcome.stdout)
     assert "read as a panel" in outcome.stderr and "p-values are too small" in found["notes"][0]
     assert found["cycle"]["order"] == [0, 1, 2]
-    assert found["walther"]["correlation"] > 0.7
+    assert np.sum(found["counts"]) == 60 * 58 and "zones" in found["tests"]
+    assert found["walther"]["correlation"] > 0.7 and found["walther"]["lateral"] == "the rows along x"
 
 
 @pytest.mark.parametrize(

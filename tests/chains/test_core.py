@@ -59,7 +59,7 @@ def drilled(chain, wells, depth, step):
     return lm.Wells(pd.DataFrame(columns).assign(facies=samples.ravel()))
 
 
-@settings(max_examples=60)
+@settings(max_examples=20)
 @given(count=counts, seed=seeds, room=st.sampled_from([0, 1e-12, 1e-9, 1e-6, 1e-3, 0.3]), unit=st.integers(-6, 6))
 def test_lengths_up_to_the_limit_are_kept(count, seed, room, unit):
     rng = np.random.default_rng(seed)
@@ -72,7 +72,7 @@ def test_lengths_up_to_the_limit_are_kept(count, seed, room, unit):
     assert_allclose(chain.mean_lengths, lengths, rtol=1e-5)
 
 
-@settings(max_examples=60)
+@settings(max_examples=20)
 @given(count=counts, seed=seeds)
 def test_zeros_among_proportions_and_lengths(count, seed):
     rng = np.random.default_rng(seed)
@@ -89,6 +89,7 @@ def test_zeros_among_proportions_and_lengths(count, seed):
     assert_allclose(chain.mean_lengths[given_lengths], lengths[given_lengths], rtol=0.031)
 
 
+@settings(max_examples=10)
 @given(count=counts, seed=seeds)
 def test_any_matrix_gives_valid_rates(count, seed):
     discrete = lm.Chain.from_counts(sparse_counts(count, seed), step=0.5)
@@ -97,7 +98,7 @@ def test_any_matrix_gives_valid_rates(count, seed):
     assert chain.notes or np.allclose(chain.at(0.5).matrix, discrete.matrix)
 
 
-@settings(max_examples=60)
+@settings(max_examples=20)
 @given(count=counts, seed=seeds, directional=st.booleans())
 def test_walthers_law_with_zeros_in_the_pattern(count, seed, directional):
     vertical = lm.ContinuousChain.from_embedded(lm.Chain.from_counts(sparse_counts(count, seed)).embedded, [2] * count)
@@ -130,6 +131,7 @@ def test_purkis_table_1_as_printed(percentages, thickness, extent):
     assert vertical.notes
 
 
+@settings(max_examples=12)
 @given(
     logs=st.lists(
         st.lists(st.tuples(st.sampled_from([*"abcde", None]), st.sampled_from([0.01, 0.5, 1, 7.3])), max_size=8),

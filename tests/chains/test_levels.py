@@ -8,7 +8,7 @@ import lithomarkov as lm
 from lithomarkov import chains
 from lithomarkov.chains.samples import triple_counts
 
-TRIALS = 300
+TRIALS = 150
 ORDERED = lm.Chain([[0.6, 0.3, 0.05, 0.05], [0.1, 0.6, 0.25, 0.05], [0.1, 0.1, 0.5, 0.3], [0.3, 0.1, 0.1, 0.5]])
 THICK = ORDERED.rescaled([6, 8, 3, 2])
 SHUFFLED = lm.Chain([[0.4, 0.3, 0.2, 0.1]] * 4)

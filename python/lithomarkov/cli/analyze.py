@@ -11,7 +11,9 @@ import click
 from .._files import check_target, replacing
 from ..chains import Analysis, Succession, analyze
 from ..errors import InputError
+from ..grid import Grid
 from ..io.transects import read_transects
+from ..result import facies_array, grid_of, labels_of, make_result
 from ._flags import refuse_unused, surface
 from ._output import say
 from ._sources import holds_image, is_grid_file, read_grid_file, refuse_overwriting
@@ -30,7 +32,7 @@ _PICTURES = (".png", ".pdf", ".svg")
 )
 @click.option("--step", type=float, help="The distance between samples; by default the data's own, or an advised one.")
 @click.option("--downward", is_flag=True, help="Count transitions downward, or against the axis.")
-@click.option("--axis", type=click.Choice(["x", "y", "z"]), help="Of a grid; by default z, or y in a flat picture.")
+@click.option("--axis", type=click.Choice(["x", "y", "z"]), help="Of a grid; by default z. A flat one is set upright.")
 @click.option("--boundary", "boundaries", multiple=True, metavar="Z|FILE", help="Between zones; repeat it for more.")
 @click.option("--decluster", is_flag=True, help="Also give the proportions with crowded wells weighed down.")
 @click.option("--decluster-cell", type=float, metavar="SIZE", help="By default the wells' mean spacing.")
@@ -72,11 +74,9 @@ def command(
     levels, sideways = [surface(text) for text in boundaries], None
     if not hasattr(source, "data_vars"):
         refuse_unused({"axis": axis}, "with wells or transects")
-    elif axis is None and source.sizes["z"] == 1:
-        axis = "y" if source.sizes["y"] > 1 else "x"
-        if axis == "y" and source.sizes["x"] > 1 and lateral is None:
-            say("Note: The grid has one layer, so it is read as a panel whose y points upward.", err=True)
-            sideways = Succession(source, axis="x")
+    elif axis is None and source.sizes["z"] == 1 < source.sizes["y"]:
+        say("Note: The grid has one layer, so it is read as a panel whose y points upward.", err=True)
+        source = _upright(source)
     if lateral is not None:
         gridded = is_grid_file(lateral) or holds_image(lateral)
         sideways = Succession(_grid(lateral) if gridded else read_transects(lateral), axis="x")
@@ -113,6 +113,12 @@ def _source(paths: tuple[str, ...], kind: str | None, size: tuple[int, ...] | No
 def _grid(path: str, size: tuple[int, ...] | None = None) -> Any:
     with redirect_stdout(sys.stderr):  # Standard output may have to be JSON alone.
         return read_grid_file(path, size)
+
+
+def _upright(flat: Any) -> Any:
+    grid = grid_of(flat)
+    panel = Grid(nx=grid.nx, nz=grid.ny, dx=grid.dx, dz=grid.dy, origin=(grid.origin[0], 0, grid.origin[1]))
+    return make_result(facies_array(flat).values.swapaxes(1, 2), panel, labels_of(flat))
 
 
 def _draw(found: Analysis, path: str) -> None:

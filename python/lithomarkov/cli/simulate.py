@@ -12,8 +12,9 @@ import xarray as xr
 from .. import io
 from .._files import as_path, check_target, writing
 from ..errors import InputError
+from ..io.models import load
 from ..labels import Cells
-from ..models import Model, load, runner
+from ..models import Model, runner
 from ..result import grid_of
 from ..store import SUFFIXES
 from ..store.formats import format_of

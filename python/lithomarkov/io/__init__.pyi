@@ -1,5 +1,6 @@
 from .esri import read_surface as read_surface
 from .images import read_image as read_image
+from .models import load as load
 from .modflow import to_modflow as to_modflow
 from .mpasim.histograms import read_histogram as read_histogram
 from .mpasim.histograms import write_histogram as write_histogram

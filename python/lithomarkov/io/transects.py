@@ -1,11 +1,12 @@
 """Transects as a table: a column of labels for each, with a row for each step."""
 
 import re
+import unicodedata
 
 import numpy as np
 
 from .._files import PathLike
-from ..errors import InputError
+from ..errors import InputError, listed, warn
 from ..labels import Label
 from .text import read_table
 
@@ -23,6 +24,13 @@ def read_transects(path: PathLike, *, encoding: str | None = None) -> dict[str, 
         labels = np.full(rows[-1] + 1, None, object)
         labels[rows] = [_label(text) for text in table.texts(heading)]
         transects[heading] = labels.tolist()
+    spellings: dict[str, list[Label]] = {}
+    for label in dict.fromkeys(label for labels in transects.values() for label in labels if label is not None):
+        spellings.setdefault(unicodedata.normalize("NFKC", str(label)).casefold().rstrip("."), []).append(label)
+    notes = [f"{listed(alike)} were taken for different facies." for alike in spellings.values() if len(alike) > 1]
+    if empty := rows[-1] + 1 - len(rows):
+        notes.append(f"Empty rows of {table.name} count as gaps in all transects: {empty:,} of them.")
+    warn(notes)
     return transects
 
 
