@@ -23,9 +23,16 @@ def whole(value: object, name: str, *, least: int = 1, most: int = 2**63 - 1) ->
 
 
 def finite(value: object, name: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+    if isinstance(value, bool) or not isinstance(value, Real) or not _is_finite(value):
         raise InputError(f"{name} is {value!r}; give a finite number.")
     return float(value)
+
+
+def _is_finite(value: Real) -> bool:
+    try:
+        return math.isfinite(value)
+    except OverflowError:  # An integer that no float holds.
+        return False
 
 
 def positive(value: object, name: str) -> float:

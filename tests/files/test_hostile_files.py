@@ -2,7 +2,9 @@
 
 import contextlib
 import gzip
+import inspect
 import io
+import itertools
 import json
 import os
 import random
@@ -164,3 +166,59 @@ def test_oversized_files_are_refused_within_300_megabytes():
     messages = json.loads(run.stdout)
     for name, wanted in expected.items():
         assert any(part in messages[name] for part in wanted.split("|")), messages[name]
+
+
+ODD = [
+    None,
+    "",
+    "\0",
+    -1,
+    np.nan,
+    10**400,
+    True,
+    [],
+    [[1]],
+    {},
+    {"a": None},
+    np.zeros((2, 2)),
+    pd.DataFrame(),
+    object(),
+]
+
+
+def result_or_refusal(function, *arguments, **options):
+    try:
+        with contextlib.suppress(lm.InputError):
+            function(*arguments, **options)
+    except Exception as error:
+        return [f"{function.__name__}{arguments[1:]}{options}: {error!r}"[-300:]]
+    return []
+
+
+def test_odd_options_of_read_wells():
+    rng, table = random.Random(0), frame()
+    options = list(inspect.signature(lm.read_wells).parameters)[1:]
+    cases = [{name: odd} for name in options for odd in ODD[1:]]
+    crashes = [one for odd in ODD for one in result_or_refusal(lm.read_wells, odd)]
+    for case in rng.sample(cases, min(2 * ROUNDS, len(cases))):
+        crashes += result_or_refusal(lm.read_wells, table, **case)
+    assert crashes == []
+
+
+def test_odd_arguments_of_the_exports(marked):
+    result, rocks = marked.one, {"k": [1, 2, 3]}
+    calls = [
+        (lm.write, result, "a.vti"),
+        (lm.read, "a.nc"),
+        (lm.with_properties, result, rocks),
+        (lm.look_up, result, 1, 2, 3),
+        (lm.to_modflow, result, rocks, None),
+    ]
+    crashes = []
+    for (function, *arguments), odd in itertools.product(calls, ODD):
+        for at in range(len(arguments)):
+            crashes += result_or_refusal(function, *arguments[:at], odd, *arguments[at + 1 :])
+    for odd in ODD:
+        crashes += result_or_refusal(lm.with_properties, result, {"k": odd})
+        crashes += result_or_refusal(lm.write, result, "a.nc", crs=odd)
+    assert crashes == []

@@ -22,6 +22,12 @@ def test_elevations_do_not_turn_a_log_upside_down(headings):
     assert headings[0] == "top" or noted(wells, "elevations", "`vertical`")
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_depths_below_sea_level_of_either_sign(sign):
+    wells = one_well([(sign * 2000, "a"), (sign * 2001, "b")], ("TVDSS", "facies"))
+    assert log(wells) == [(-1999.5, -2000.5, "a"), (-2000.5, -2001.5, "b")]
+
+
 def test_wells_that_run_opposite_ways_are_refused():
     table = frame()
     table.loc[3:, ["top", "base"]] = 12.5 - table.loc[3:, ["top", "base"]]

@@ -89,6 +89,9 @@ def test_a_number_that_could_be_two_needs_the_decimal_mark(read):
 LAYOUTS = {
     "elevations": lambda t: t.assign(top=t.ground - t.top, base=t.ground - t.base).drop(columns="ground"),
     "elevations beside the ground": lambda t: t.assign(top=t.ground - t.top, base=t.ground - t.base),
+    "depths and elevations": lambda t: t.assign(top_elev=t.ground - t.top, base_elev=t.ground - t.base),
+    "both, without the ground": lambda t: t.assign(top_elev=t.ground - t.top, base_elev=t.pop("ground") - t.base),
+    "a miner's headings": lambda t: t.set_axis(["HoleID", "East", "North", "RL", "mFrom", "mTo", "Lith1"], axis=1),
     "negative depths": lambda t: t.assign(top=-t.top, base=-t.base),
     "bases only": lambda t: t.drop(columns="top"),
     "tops and total depth": lambda t: t.drop(columns="base").assign(TD=[9, 9, 9, 6, 6]),
@@ -155,6 +158,13 @@ def test_gslib_points_with_codes_written_as_floats(read):
     wells = read(GSLIB, "a.dat")
     assert (wells.names, wells.facies) == (["3", "4"], [1, 2])
     assert log(wells) == [(5, 3, 1), (3, 2, 2), (5, 4, 2), (4, 3, 1)]
+
+
+def test_points_on_a_map(read):
+    wells = read("x,y,facies\n1.5,2.5,a\n7.5,2.5,b\n")
+    assert rows(wells) == [("1", 1.5, 2.5, 1, 0, "a"), ("2", 7.5, 2.5, 1, 0, "b")] and noted(wells, "on a map")
+    with pytest.raises(lm.InputError, match="recognised as a depth"):
+        read("x,y,h,facies\n1.5,2.5,3,a\n7.5,2.5,4,b\n")
 
 
 def test_the_indicator_points_of_tprogs(read):

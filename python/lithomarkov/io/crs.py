@@ -11,7 +11,7 @@ def with_crs(result: xr.Dataset, crs: object) -> xr.Dataset:
     pyproj = require("pyproj", "crs", "Writing a coordinate system")
     try:
         system = pyproj.CRS.from_user_input(crs)
-    except pyproj.exceptions.CRSError:
+    except (pyproj.exceptions.CRSError, ValueError):
         raise InputError(f"crs is {crs!r:.80}; give a known coordinate system, such as 'EPSG:27700'.") from None
     if system.is_geographic or len(system.axis_info) < 2:
         raise InputError(f"crs is {system.name!r}, whose axes are not lengths on a map; give a projected system.")

@@ -15,6 +15,7 @@ from .._resources import require_memory
 from ..errors import InputError, listed, warn
 from ..labels import Label, by_facies
 from ..result import facies_array, labels_of, with_codes
+from ..store.lazy import LazyArray
 from .table import Table, tidy
 from .text import read_table
 from .wells.facies import plain
@@ -42,16 +43,12 @@ def with_properties(result: xr.Dataset, properties: Properties) -> xr.Dataset:
     return result.assign({name: xr.Variable(codes.dims, _ByCode(codes, row).lazily()) for name, row in table.items()})
 
 
-class _ByCode(xr.backends.BackendArray):
+class _ByCode(LazyArray):
     """Floats take eight times the memory of the codes, so none is made before it is needed."""
 
     def __init__(self, codes: xr.Variable, values: Floats) -> None:
         self.shape, self.dtype = codes.shape, values.dtype
         self._codes, self._values = codes, np.r_[values, np.full(256 - len(values), np.nan)]
-
-    def lazily(self) -> Any:
-        array: Any = indexing.LazilyIndexedArray(self)
-        return indexing.MemoryCachedArray(indexing.CopyOnWriteArray(array))  # type: ignore[no-untyped-call]
 
     def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
         return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.OUTER, self._look_up)

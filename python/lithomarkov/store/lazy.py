@@ -36,18 +36,20 @@ def reading(path: PathLike) -> Iterator[None]:
         ) from cause
 
 
-class StoredCodes(xr.backends.BackendArray):
+class LazyArray(xr.backends.BackendArray):
+    def lazily(self) -> Any:
+        """Wrapped as xarray wraps the variables of a file that it opens."""
+        array: Any = indexing.LazilyIndexedArray(self)
+        return indexing.MemoryCachedArray(indexing.CopyOnWriteArray(array))  # type: ignore[no-untyped-call]
+
+
+class StoredCodes(LazyArray):
     """Opens the store anew for each read, so that nothing keeps a user from replacing or deleting it."""
 
     def __init__(self, path: Path, read: ReadCodes, shape: tuple[int, ...], categories: int) -> None:
         self.shape, self.dtype = shape, np.dtype(np.uint8)
         self._path, self._read, self._categories = path, read, categories
         self._stamp = _stamp(path)
-
-    def lazily(self) -> Any:
-        """Wrapped as xarray wraps the variables of a file that it opens."""
-        array: Any = indexing.LazilyIndexedArray(self)
-        return indexing.MemoryCachedArray(indexing.CopyOnWriteArray(array))  # type: ignore[no-untyped-call]
 
     def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
         return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.OUTER_1VECTOR, self.read)

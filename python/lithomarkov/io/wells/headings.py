@@ -16,13 +16,13 @@ _OF = "(of|to)?(the)?"
 _BED = "(interval|layer|bed|stratum|strata|unit|lith|litho|lithology|geol|formation|sample)"
 _LITHOLOGY = "(lith|litho|litholog(y|ie)|litologia|rock|soil|material|sediment|texture|uscs|bodenart|grondsoort)"
 _KIND = "(code|type|class|name|id|group|unit|category|symbol|1)"
-_SITE = "(utm|coord|coords|coordinate|coordenada|loc|location|pos|position|collar|well|hole|bh|mid|map|grid|bng|rd|gk)"
+_SITE = r"(utm\d*n?|coords?|coordinate|coordenada|loc(ation)?|pos(ition)?|collar|well|hole|bh|mid|map|grid|bng|rd|gk)"
 _GROUND = "(ground|land|surface|surf|collar|groundsurface|landsurface|terrain|topo|gs|ls|kb|datum|reference|ref|well)"
 
 
 def _end(words: str) -> tuple[str, ...]:
     measure = f"({_DEPTH}|{_ELEVATION})?"
-    return (f"{_BED}?{measure}{_OF}({words}){_OF}{_BED}?{measure}",)
+    return (f"m?{_BED}?{measure}{_OF}({words}){_OF}{_BED}?{measure}",)
 
 
 def _coordinate(letter: str, words: str, ags: str, degrees: str) -> tuple[str, ...]:
@@ -52,13 +52,13 @@ _PATTERNS = {
     "z": (f"(sample|mid)?{_ELEVATION}{_SITE}?|(utm|coord|loc|pos){_ELEVATION}",),
     "ground": (
         f"{_GROUND}{_ELEVATION}|{_ELEVATION}{_OF}{_GROUND}|ground|surface|(ground|land)surface|gl|gse|lse|gok|maaiveld"
-        "|(loca|hole)gl",
-        "kb|(loca|hole)locz|headerground",
+        "|(loca|hole)gl|(ansatz|gelae?nde)hoe?he",
+        "kb|collar|dem|dtm|topo|(loca|hole)locz|headerground",
     ),
     "total": (f"(total|final|max|maximum|hole|well|drilled|end){_DEPTH}|td|eoh|eodh?|(loca|hole)fdep",),
     "facies": (
         f"(litho|hydro|electro)?facies{_KIND}?|(main|primary|major)?{_LITHOLOGY}{_KIND}?|geolleg",
-        f"(geol|geology|geological|geologic|formation|strat|stratigraphy|stratum|strata|hydro){_KIND}?|geolgeol|keyword",
+        f"(geol|geology|geological|geologic|formation|strat|(hydro)?stratigraph(y|ic)|stratum|strata|hydro){_KIND}?|geolgeol|keyword",
         "class|clase|classe|classification|category|cat|unit|legend|geolgeo2|geolform",
         ".*(facies|litho|lith).*",
         "code|type|label|zone|layer",
@@ -114,6 +114,10 @@ def vertical_of(heading: str) -> str | None:
     if re.search("elev|level|^z|z$|^rl|rl$|^alt|cot[ae]", name) or "elevation" in qualifiers:
         return "elevation"
     return None
+
+
+def says_subsea(heading: str) -> bool:
+    return _parts(heading)[0] == "tvdss"
 
 
 def says_degrees(heading: str) -> bool:

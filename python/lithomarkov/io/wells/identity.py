@@ -54,7 +54,7 @@ def name_wells(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     tidied = np.array([_without_point(tidy(name)) for name in written], object)
     keys = np.array([key_of(name) for name in tidied], object)
     key = pd.factorize(keys)[0][spelling]
-    start = next(role for role in ("top", "base", "depth", "z", "thickness") if role in rows)
+    start = next(role for role in ("top", "base", "depth", "z", "thickness", "x") if role in rows)
     place = rows.groupby(["x", "y"], sort=False, dropna=False).ngroup().to_numpy()
     parts = pd.DataFrame({"key": key, "place": place, "at": rows[start].to_numpy(), "spelling": spelling})
     hole = parts.assign(place=np.where(np.isin(key, _reused(parts)), place, 0)).groupby(["key", "place"], sort=False)

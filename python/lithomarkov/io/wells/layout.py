@@ -9,7 +9,7 @@ from ...errors import InputError, listed
 from ..table import Table
 from .columns import VERTICAL, candidates, choose, not_found, recognised
 from .facies import indicator_columns
-from .headings import rank
+from .headings import rank, vertical_of
 from .identity import key_of, keys_of, spellings
 from .notes import Notes
 from .options import Options
@@ -59,6 +59,7 @@ def _take_vertical(layout: Layout, options: Options, notes: Notes) -> None:
     table, roles = layout.table, layout.roles
     named = {role for role in VERTICAL if role in options.named and candidates(table, role, options)}
     found = {role: candidates(table, role, options) for role in (*VERTICAL, "total")}
+    _prefer_one_measure(layout, found, named, notes)
     if not named or named & {"top", "base", "thickness"}:
         for role in sorted(("top", "base", "thickness"), key=lambda role: role not in named):
             if not {"top", "base"} <= roles.keys():
@@ -79,10 +80,34 @@ def _take_vertical(layout: Layout, options: Options, notes: Notes) -> None:
     if not roles.keys() & set(VERTICAL):
         if "z" in options.named:
             raise not_found(table, "z", options)
+        if _is_map(layout):
+            return
         raise InputError(
             f"{table.name} has no column that is recognised as a depth or an elevation; set `top` and `base` for "
             f"intervals, or `z` or `depth` for samples, from {listed(table.headings, 30)}."
         )
+
+
+def _prefer_one_measure(layout: Layout, found: dict[str, list[str]], named: set[str], notes: Notes) -> None:
+    """Many tables give each contact both as a depth and as an elevation. Depths serve only beside a ground level."""
+    measures = {heading: vertical_of(heading) for role in ("top", "base") for heading in found[role]}
+    if max(len(found["top"]), len(found["base"])) < 2 or "elevation" not in measures.values():
+        return
+    chosen = [measures[found[role][0]] for role in named & {"top", "base"}]
+    as_elevations = "elevation" in chosen if chosen else "ground" not in layout.roles
+    for role in {"top", "base"} - named:
+        found[role] = [name for name in found[role] if (measures[name] == "elevation") == as_elevations] or found[role]
+    if not chosen and (unused := [name for name in measures if name not in (*found["top"], *found["base"])]):
+        notes.add(f"{layout.table.name}: {listed(unused)} were not used. Set `top` and `base` to choose.")
+
+
+def _is_map(layout: Layout) -> bool:
+    """Whether each of several rows has a place of its own, and no column of numbers is left that could be a depth."""
+    table, roles = layout.table, layout.roles
+    others = [name for name in table.headings if name not in (*roles.values(), *layout.indicators)]
+    if not roles.keys() >= {"x", "y"} or any(table.is_numeric(name) and not table.is_empty(name) for name in others):
+        return False
+    return len(table.frame) > 1 and not table.frame.duplicated([roles["x"], roles["y"]]).any()
 
 
 def _same_down_each_well(layout: Layout, heading: str, if_single_rows: bool = False) -> bool:

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
 
+import numpy as np
+
 from ..._checks import finite, one_of, positive
 from ...errors import InputError
 from ...labels import Label, as_label
@@ -35,6 +37,8 @@ class Options:
         for name, allowed in choices.items():
             if getattr(self, name) is not None:
                 one_of(getattr(self, name), name, allowed)
+        if not isinstance(self.merge_case, bool | np.bool_):
+            raise InputError(f"merge_case is {self.merge_case!r:.60}; give True or False.")
         if self.step is not None:
             positive(self.step, "step")
 

@@ -148,7 +148,10 @@ def _gathered(
                     surveys[id(one)] = found
             if not surveys:
                 note_unused_angles(table, notes)
-    kinds = {tuple(role for role in VERTICAL[:-1] if role in logs.roles): logs.table.name for logs, _ in pairs}
+    kinds = {
+        tuple(role for role in VERTICAL[:-1] if role in logs.roles) or "z" in logs.roles: logs.table.name
+        for logs, _ in pairs
+    }
     if len(kinds) > 1:
         raise InputError(
             f"{listed(kinds.values())} give depths in different ways; give them the same vertical columns."

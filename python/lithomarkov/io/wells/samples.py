@@ -41,7 +41,7 @@ def sample_intervals(rows: pd.DataFrame, step: float | None, notes: Notes) -> pd
     elif np.isnan(usual).all():
         raise InputError(
             "Every well has a single sample, so their spacing is unknown; set `step` to the thickness that one stands "
-            "for, or `well` to the column that joins them."
+            "for, or `well` to the column that joins them, or `top` and `base` if the rows are intervals."
         )
     alone = np.isnan(usual)
     usual = np.where(alone, np.nanmedian(usual), usual)

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError, listed
+from .columns import VERTICAL
 from .facies import without_interpolated
-from .headings import vertical_of
+from .headings import says_subsea, vertical_of
 from .notes import Notes
 from .options import Options
 from .samples import evenly_spaced, sample_intervals
@@ -15,6 +16,9 @@ def to_intervals(
     rows: pd.DataFrame, headings: dict[str, str], options: Options, notes: Notes, *, sampled: bool
 ) -> tuple[pd.DataFrame, bool]:
     """The rows with `upper` and `lower`, and whether those are depths; if not, they are elevations, negated."""
+    if not headings.keys() & set(VERTICAL):
+        notes.add("No column holds a depth or an elevation, so the rows were read as points on a map, from z = 0 to 1.")
+        return rows.assign(upper=-1.0, lower=0.0), False
     roles = [role for role in ("top", "base", "thickness") if role in rows] or ["depth" if "depth" in rows else "z"]
     names = [headings[role] for role in roles]
     unknown = rows[roles].isna().any(axis=1)
@@ -66,6 +70,9 @@ def _direction(rows: pd.DataFrame, headings: dict[str, str], options: Options, n
     """The sign that makes the values rise down the hole, and whether they are depths."""
     roles, names = list(headings), listed(headings.values())
     said = next(filter(None, map(vertical_of, headings.values())), None)
+    if roles == ["z"] and says_subsea(headings["z"]) and options.vertical is None and rows.z.median() > 0:
+        notes.add(f"The values of {names} were read as depths below sea level. If that is wrong, set `vertical`.")
+        return 1, False
     if roles == ["z"] and said == "depth" and options.vertical is None:
         notes.add(f"{names} was named as `z`, and read as elevations. If it holds depths, name it as `depth`.")
     said = {"z": "elevation", "depth": said or "depth"}.get(roles[0], said)
