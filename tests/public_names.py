@@ -1,18 +1,13 @@
 """All that a user may call."""
 
 import inspect
-from contextlib import suppress
 from types import ModuleType
 
 import lithomarkov as lm
 
 
 def exported(module):
-    found = {}
-    for name in module.__all__:
-        with suppress(ModuleNotFoundError):
-            found[name] = getattr(module, name)
-    return found
+    return {name: getattr(module, name) for name in module.__all__}
 
 
 def public_objects():

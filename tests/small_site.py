@@ -8,7 +8,6 @@ from scipy import ndimage
 
 import lithomarkov as lm
 from lithomarkov.result import make_result
-from public_names import exported
 
 FACIES = ["clay", "gravel", "sand"]
 CHAIN = lm.ContinuousChain([[-0.3, 0.1, 0.2], [0.3, -0.4, 0.1], [0.1, 0.3, -0.4]], facies=FACIES)
@@ -37,7 +36,6 @@ MAKERS = {
     "PatternAnnealing.fit": lambda: lm.PatternAnnealing.fit(IMAGE),
     "Zones.fit": lambda: lm.Zones.fit(WELLS, [3.0]),
 }
-MAKERS = {name: make for name, make in MAKERS.items() if name.partition(".")[0] in exported(lm.models)}
 
 
 @functools.cache

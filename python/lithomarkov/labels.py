@@ -56,6 +56,8 @@ def check_count(facies: Sequence[Label]) -> None:
 
 def codes_of(labels: Iterable[object], facies: Sequence[Label], name: str) -> list[int]:
     """Where each label stands in `facies`. The number 3 and the text "3" are one label."""
+    if not isinstance(labels, Iterable):
+        raise InputError(f"{name} is {labels!r:.80}; give a list of labels.")
     index = {str(label): code for code, label in enumerate(facies)}
     wanted = [as_label(label) for label in labels]
     if unknown := [label for label in wanted if str(label) not in index]:

@@ -99,6 +99,13 @@ def test_an_image_gives_the_grid_and_known_cells_are_honoured():
     assert cells.shape == (2, 1, 16, 16) and (cells[:, 0, 5] == CELLS[0, 5]).all()
 
 
+def test_a_mesh_is_fitted_saved_and_exported():
+    run("fit image.npy -o mesh.json")
+    run("simulate mesh.json --size 9 7 1 --seed 2 -n 2 -o map.gslib")
+    expected = lm.MarkovMesh.fit(CELLS[0]).simulate(lm.Grid(nx=9, ny=7), n=2, rng=2)
+    np.testing.assert_array_equal(lm.read("map.gslib").facies, expected.facies)
+
+
 def test_a_stopped_run_says_so_and_resumes_or_restarts(monkeypatch):
     draw, line = Job.draw, "simulate model.json --size 5 4 3 -n 4 --threads 1 -o site.nc"
 
@@ -127,6 +134,7 @@ def test_a_stopped_run_says_so_and_resumes_or_restarts(monkeypatch):
         ("simulate -o a.nc", "nothing to simulate from"),
         ("simulate absent.csv -o a.nc", "absent.csv"),
         ("simulate wells.csv -o a.doc", "a.doc"),
+        ("simulate wells.csv -o a.nc --report a.pdf", ".html"),
         ("simulate wells.csv -o absent/a.nc", "no folder"),
         ("simulate wells.csv -o a.nc --facies rock", "no column 'rock'"),
         ("simulate wells.csv -o a.nc -O speed=9", "no option 'speed'"),
@@ -156,4 +164,6 @@ def test_mistakes_get_one_line_and_leave_no_file(line, cause):
 def test_the_demo_leaves_an_ensemble_that_honours_its_wells():
     run("demo -o here")
     assert honours(lm.read("here/ensemble.nc"), lm.read_wells("here/synthetic_wells.csv"))
+    assert "BH01" in Path("here/report.html").read_text("utf-8")
+    assert lm.read_image("here/synthetic_image.gslib").facies.shape == (1, 1, 150, 150)
     assert Path("here/sections.png").read_bytes().startswith(b"\x89PNG")

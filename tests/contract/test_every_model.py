@@ -1,10 +1,8 @@
 """What every model promises, checked on each alike."""
 
 import multiprocessing
-import os
 import pickle
 import signal
-import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import suppress
@@ -16,10 +14,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lithomarkov as lm
+from capped import needs_linux
 from lithomarkov import models
 from lithomarkov.hard_data import hard_data
 from public_names import exported
-from small_site import FACIES, MAKERS, WELLS, made
+from small_site import CELLS, FACIES, MAKERS, WELLS, made
 
 GRID = lm.Grid(nx=9, ny=8, nz=6, active=np.random.default_rng(0).random((6, 8, 9)) > 0.15)
 
@@ -114,7 +113,7 @@ def test_odd_grids_give_a_result_or_a_refusal(model, case):
     np.testing.assert_array_equal(data, before)
 
 
-@pytest.mark.parametrize("kind", sorted({"MarkovField", "CoupledChain", "MarkovAnnealing"} & set(exported(models))))
+@pytest.mark.parametrize("kind", ["MarkovField", "CoupledChain", "MarkovAnnealing"])
 @pytest.mark.parametrize(
     "matrix",
     [[[1, 0], [0.5, 0.5]], [[1, 0], [0, 1]], [[0, 1], [1, 0]], [[1, 0, 0], [0.2, 0.6, 0.2], [0, 0, 1]]],
@@ -129,21 +128,29 @@ def test_degenerate_chains_give_a_result_or_a_refusal(kind, matrix):
         assert_honours(getattr(lm, kind)(x=chain, y=chain, z=chain).simulate(grid, data, n=2, rng=0), grid, data)
 
 
-@pytest.mark.skipif(os.name != "posix", reason="sends itself a signal")
+def assert_stops(long_work):
+    """Python's handler of Ctrl-C needs the GIL, so this also shows that the engine has released it."""
+    previous = signal.signal(signal.SIGPROF, signal.default_int_handler)
+    # Processor time, and not the clock, which a busy machine would stretch.
+    pressed = time.process_time() + 0.25
+    signal.setitimer(signal.ITIMER_PROF, 0.25)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            long_work()
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.signal(signal.SIGPROF, previous)
+    assert time.process_time() - pressed < 0.5
+
+
+@needs_linux
 def test_ctrl_c_stops_a_large_run_and_leaves_the_model_usable(model):
-    pressed = []
+    expected = draw(model, n=1)
+    assert_stops(lambda: model.simulate(lm.Grid(nx=200, ny=200, nz=50), WELLS, n=500, threads=1))
+    xr.testing.assert_identical(draw(model, n=1), expected)
 
-    def press_ctrl_c():
-        pressed.append(time.process_time())
-        os.kill(os.getpid(), signal.SIGINT)
 
-    expected, timer = draw(model), threading.Timer(0.3, press_ctrl_c)
-    timer.start()
-    with pytest.raises(KeyboardInterrupt):
-        try:
-            model.simulate(lm.Grid(nx=400, ny=400, nz=50), WELLS, n=100, threads=1)
-        finally:
-            timer.cancel()
-    # The work done since, and not the clock, which a busy machine would stretch.
-    assert time.process_time() - pressed[0] < 0.5
-    xr.testing.assert_identical(draw(model), expected)
+@needs_linux
+def test_ctrl_c_stops_a_long_fit():
+    made("MarkovMesh.fit")  # So that no import is cut short.
+    assert_stops(lambda: lm.MarkovMesh.fit(np.tile(CELLS, (6, 6, 6))))

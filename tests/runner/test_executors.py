@@ -7,10 +7,13 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import numpy as np
 import pytest
 import xarray as xr
+from click.testing import CliRunner
 
 import lithomarkov as lm
+from lithomarkov.cli import main
 from lithomarkov.models.running import ensembles, executors
 from lithomarkov.store.partial import PartialStore
+from small_site import made
 from toy_model import Toy
 
 GRID = lm.Grid(nx=6, ny=5, nz=4, active=np.tri(5, 6) > 0)
@@ -95,3 +98,12 @@ def test_a_worker_of_another_release_is_refused(processes, monkeypatch):
     monkeypatch.setattr(executors, "__version__", "0.0.1")
     with pytest.raises(lm.InputError, match="install the same"):
         Toy().simulate(GRID, executor=processes)
+
+
+def test_the_command_line_draws_on_a_scheduler(cluster, tmp_path):
+    made("MarkovField").save(tmp_path / "model.json")
+    words = [tmp_path / "model.json", "--size", 6, 5, 4, "-n", 3, "--seed", 1, "-o", tmp_path / "a.zarr"]
+    outcome = CliRunner().invoke(main, ["simulate", *map(str, words), "--scheduler", cluster.scheduler.address])
+    assert "Cluster: " in outcome.output and outcome.exit_code == 0, outcome.output
+    expected = made("MarkovField").simulate(lm.Grid(nx=6, ny=5, nz=4), n=3, rng=1)
+    xr.testing.assert_equal(lm.read(tmp_path / "a.zarr"), expected)

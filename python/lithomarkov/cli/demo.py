@@ -4,10 +4,10 @@ import shlex
 from pathlib import Path
 
 import click
-import numpy as np
 
 from .. import io, plot
 from .._files import replacing, writing
+from ..result import as_result
 from ..summary import summarize
 from ._output import say
 from ._synthetic import WIDTH, synthetic_image, synthetic_logs
@@ -21,7 +21,7 @@ from ._synthetic import WIDTH, synthetic_image, synthetic_logs
 def command(folder: Path, inputs_only: bool) -> None:
     """Run the main job on a synthetic site.
 
-    It leaves in a folder the site's wells, a training image, the fitted model, an ensemble and a picture.
+    It leaves in a folder the site's wells, a training image, the fitted model, an ensemble, a picture and the report.
     """
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
@@ -30,20 +30,20 @@ def command(folder: Path, inputs_only: bool) -> None:
     logs, image = folder / "synthetic_wells.csv", folder / "synthetic_image.gslib"
     with replacing(logs) as scratch:
         synthetic_logs().to_csv(scratch, index=False)
-    with replacing(image) as scratch:
-        cells = synthetic_image()
-        np.savetxt(scratch, cells.ravel(), "%d", header=f"{cells.shape[1]} {cells.shape[0]} 1\n1\nfacies", comments="")
+    io.write(as_result(synthetic_image()), image)
     say(f"Wrote {logs}, the logs of a synthetic river valley\nWrote {image}, a synthetic map of channels")
     if inputs_only:
         return
-    model, ensemble, picture = (folder / name for name in ("model.json", "ensemble.nc", "sections.png"))
+    model, ensemble, picture, report = (
+        folder / name for name in ("model.json", "ensemble.nc", "sections.png", "report.html")
+    )
     _run("fit", logs, "-o", model)
     _run(
         *("simulate", logs, "--model", model, "-o", ensemble, "-n", 12, "--seed", 1),
-        *("--cell", 12, 20, 0.3, "--restart"),
+        *("--cell", 12, 20, 0.3, "--restart", "--report", report),
     )
     _draw(logs, ensemble, picture)
-    say(f"Wrote {picture}")
+    say(f"Wrote {picture}\n\nOpen the report: {report.resolve()}")
 
 
 def _run(*words: object) -> None:

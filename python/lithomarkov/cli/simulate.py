@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -53,6 +53,8 @@ class Inputs:
 @click.option("--model", "saved", metavar="FILE.json", help="A saved model. SOURCE then holds only data to honour.")
 @click.option("--data", multiple=True, metavar="FILE", help="Wells, or a grid of known cells, to honour.")
 @click.option("--unconditional", is_flag=True, help="Fit to the wells and cover them, but do not honour them.")
+@click.option("--report", metavar="FILE.html", help="Also write a report.")
+@click.option("--validate/--no-validate", default=True, help="Whether the report scores held-out wells.")
 @click.option("--threads", type=click.IntRange(1), metavar="N", help="By default all cores; on a cluster, 1 a task.")
 @click.option("--scheduler", metavar="ADDRESS", help="Draw on a Dask cluster: tcp://HOST:PORT or a scheduler file.")
 @click.option("--restart", is_flag=True, help="Delete an unfinished run of this name instead of resuming it.")
@@ -69,6 +71,8 @@ def command(
     saved: str | None,
     data: tuple[str, ...],
     unconditional: bool,
+    report: str | None,
+    validate: bool,
     threads: int | None,
     scheduler: str | None,
     restart: bool,
@@ -81,22 +85,21 @@ def command(
 
     \b
       lithomarkov simulate wells.csv -o site.nc
-      lithomarkov simulate wells.csv -o site.nc -n 100 --cell 20 20 0.5
+      lithomarkov simulate wells.csv -o site.nc -n 100 --cell 20 20 0.5 --report site.html
       lithomarkov simulate channels.sgems --method mesh --size 500 500 1 --data points.csv -o map.nc
       lithomarkov simulate --model model.json wells.csv -o site.zarr
 
     A run to .nc or .zarr that is stopped keeps its realizations, and the same command resumes it.
     """
     store = out if Path(out).suffix.lower() in SUFFIXES else None
-    _check_outputs(out, store)
-    refuse_overwriting([out], [*sources, *data, saved])
+    _check_outputs(out, store, report)
+    refuse_overwriting([out, report], [*sources, *data, saved])
     with cluster_at(scheduler) as executor:
         inputs = _read_inputs(sources, saved, data, fitting, reading, threads)
         template = inputs.known if isinstance(inputs.known, xr.Dataset) else inputs.image
         grid = choose_grid(layout, inputs.wells, None if template is None else grid_of(template))
         say(describe(grid))
-        if unconditional:
-            inputs = Inputs(inputs.model, inputs.image, None)
+        honoured = replace(inputs, known=None) if unconditional else inputs
         if store and restart:
             with writing(store):
                 discard(as_path(store))
@@ -106,11 +109,11 @@ def command(
         say(f"Drawing {n:,} realization{'s' * (n > 1)} with seed {rng}")
         arguments = click.get_current_context().meta.get("arguments", ())
         attrs = {"command": command_line(arguments, rng if seed is None else None)}
-        attrs |= inputs_as_text(inputs.model, inputs.wells)
+        attrs |= inputs_as_text(inputs.model, honoured.wells)
         start = time.perf_counter()
         try:
             result = runner.simulate(
-                inputs.model, grid, inputs.data, n=n, rng=rng, threads=threads, executor=executor, out=store,
+                inputs.model, grid, honoured.data, n=n, rng=rng, threads=threads, executor=executor, out=store,
                 progress=progress, attrs=attrs,
             )  # fmt: skip
         except KeyboardInterrupt as stop:
@@ -119,9 +122,23 @@ def command(
     if store is None:
         io.write(result, out)
     say(f"Wrote {out} in {time.perf_counter() - start:.1f} s")
+    if report is not None:
+        from ..report import write_report
+
+        write_report(
+            result,
+            report,
+            wells=inputs.wells,
+            model=inputs.model,
+            image=inputs.image,
+            data=False if unconditional else inputs.data,
+            validation=validate,
+            title=Path(out).stem,
+        )
+        say(f"Wrote {report}")
 
 
-def _check_outputs(out: str, store: str | None) -> None:
+def _check_outputs(out: str, store: str | None, report: str | None) -> None:
     """Before any long work, so that a typing error costs nothing."""
     if store:
         format_of(store).check(store)
@@ -130,6 +147,10 @@ def _check_outputs(out: str, store: str | None) -> None:
 
         check_format(out)
         check_target(out)
+    if report is not None:
+        from ..report.page import check_report_path
+
+        check_report_path(report)
 
 
 def _read_inputs(
