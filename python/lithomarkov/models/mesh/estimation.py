@@ -14,6 +14,8 @@ from scipy.sparse.linalg import LinearOperator, cg
 from ..._checks import Floats
 from ..._engine import mesh
 
+Linear = Callable[[Floats], Floats]
+
 _MOST_STEPS = 60
 _ROWS_A_FEATURE = 4  # In the sample that preconditions a step.
 
@@ -32,9 +34,11 @@ def estimate(
     here = design.expand(coefficients)
     reduce = _projection(here, shape[0], variance)
     loss = here.loss
-    for _ in range(_MOST_STEPS):
+    for number in range(_MOST_STEPS):
+        if number % 2 == 0:
+            guess = _preconditioner(here, penalty, shape[1])
         gradient = reduce(here.gradient + penalty * coefficients)
-        step = _newton_step(here, gradient, penalty, reduce)
+        step = _newton_step(here, gradient, penalty, reduce, guess)
         promised = -float(np.vdot(gradient, step))
         for length in 0.5 ** np.arange(20):
             trial = coefficients + length * step
@@ -50,7 +54,7 @@ def estimate(
     return coefficients
 
 
-def _projection(start: mesh.Expansion, features: int, variance: float) -> Callable[[Floats], Floats]:
+def _projection(start: mesh.Expansion, features: int, variance: float) -> Linear:
     """VVᵀ of Appendix B. At θ = 0 all rows weigh the same, so that ZᵀWZ is a multiple of ZᵀZ."""
     if variance == 1:
         return lambda values: values  # The ridge already holds the components without variance at zero.
@@ -59,19 +63,21 @@ def _projection(start: mesh.Expansion, features: int, variance: float) -> Callab
     return lambda values: values - dropped @ (dropped.T @ values)
 
 
-def _newton_step(here: mesh.Expansion, gradient: Floats, penalty: Floats, reduce: Callable[[Floats], Floats]) -> Floats:
-    features, facies = gradient.shape
-    gram = here.gram(_ROWS_A_FEATURE * features + 1000) / (facies - 1)
-    gram[np.diag_indices(features)] += penalty[:, 0] + 1e-4 * gram.diagonal()
+def _preconditioner(here: mesh.Expansion, penalty: Floats, facies: int) -> Linear:
+    """The paper's (ZᵀWZ)⁻¹, from a sample of the rows and with one W for all facies."""
+    gram = here.gram(_ROWS_A_FEATURE * len(penalty) + 1000) / (facies - 1)
+    gram[np.diag_indices(len(penalty))] += penalty[:, 0] + 1e-4 * gram.diagonal()
     factor = linalg.cho_factor(gram.T, lower=True, overwrite_a=True, check_finite=False)
+    return lambda residual: linalg.cho_solve(factor, residual, check_finite=False)
 
-    def operator(apply: Callable[[Floats], Floats]) -> LinearOperator[np.float64]:
+
+def _newton_step(here: mesh.Expansion, gradient: Floats, penalty: Floats, reduce: Linear, guess: Linear) -> Floats:
+    def operator(apply: Linear) -> LinearOperator[np.float64]:
         def flat(vector: Floats) -> Floats:
             return reduce(apply(vector.reshape(gradient.shape))).ravel()
 
         return LinearOperator((gradient.size, gradient.size), flat, dtype=np.float64)
 
     curvature = operator(lambda direction: here.curvature(direction) + penalty * direction)
-    guess = operator(lambda residual: linalg.cho_solve(factor, residual, check_finite=False))
-    step, _ = cg(curvature, -gradient.ravel(), rtol=0.1, maxiter=12, M=guess)
+    step, _ = cg(curvature, -gradient.ravel(), rtol=0.1, maxiter=12, M=operator(guess))
     return step.reshape(gradient.shape)

@@ -12,10 +12,10 @@ from .path import Path, Triple
 from .steering import nudged
 from .training import TrainingImage
 
-_MOST_FEATURES = 1200  # Of the pairs and strips, unless the user sets their sizes.
+_MOST_FEATURES = 800  # Of the pairs and strips, unless the user sets their sizes.
 _CELLS_A_FEATURE = 10
 _FEWEST_CELLS = 12  # Of the image along an axis, at the coarsest level.
-_SHORTEST_RUN = 3  # In cells of a level, for it to be made coarser along that axis.
+_SHORTEST_BODY = 3  # In cells of a level, for it to be made coarser along that axis.
 
 
 class Ladder:
@@ -31,7 +31,7 @@ class Ladder:
         self.deepest = len(self._halvings)
 
     def orders(self) -> list[Path]:
-        """Each of the image's axes as the slowest, and of the others that with the longer runs along the rows."""
+        """Each of the image's axes as the slowest, and of the others that with the longer bodies along the rows."""
         axes = sorted(self._image.axes, key=self._image.lengths.__getitem__)
         flat = [axis for axis in range(3) if axis not in axes]
         return [Path((*flat, slowest, *(axis for axis in axes if axis != slowest))) for slowest in axes]
@@ -45,7 +45,7 @@ class Ladder:
     def fit(self, depth: int, path: Path) -> Level:
         image, options = self._image, self._options
         spacing = tuple(2 ** self._halvings[:depth].count(axis) for axis in range(3))
-        rows = (50_000 if path.halved is None else 30_000) * (3 if len(image.axes) == 3 else 1)
+        rows = (50_000 if path.halved is None else 30_000) * (3 if len(image.axes) == 3 else 2) // 2
         sites = self._sites(path, spacing)
         level = image.fit(path, spacing, sites, rows=rows, ridge=options.ridge, variance=options.variance)
         return nudged(level, np.zeros(image.facies), image.proportions)
@@ -67,16 +67,16 @@ class Ladder:
 
 
 def _halvings(image: TrainingImage, levels: int | None) -> list[int]:
-    """From the finest. Long runs go first, but a spacing far from square would lose the bodies that lie aslant."""
-    runs, sizes, spacing = np.array(image.lengths, float), np.array(image.cells.shape), np.ones(3)
+    """From the finest. Long bodies go first, but a spacing far from square would lose the bodies that lie aslant."""
+    lengths, sizes, spacing = np.array(image.lengths, float), np.array(image.cells.shape), np.ones(3)
     halvings: list[int] = []
     while len(halvings) + 1 < (levels or MOST_LEVELS):
-        able = (sizes >= 2 * _FEWEST_CELLS * spacing) & (runs >= _SHORTEST_RUN * spacing)
+        able = (sizes >= 2 * _FEWEST_CELLS * spacing) & (lengths >= _SHORTEST_BODY * spacing)
         if levels is not None and not able.any():
             able = sizes >= 6 * spacing
         if not able.any():
             break
-        halvings.append(int(np.where(able, runs / spacing**2, -1).argmax()))
+        halvings.append(int(np.where(able, lengths / spacing**2, -1).argmax()))
         spacing[halvings[-1]] *= 2
     if levels is not None and len(halvings) + 1 < levels:
         raise InputError(

@@ -31,6 +31,8 @@ class MarkovMesh(Model):
     It works in cells: one cell of a grid stands for one cell of the training image, whatever their sizes.
     """
 
+    _bytes_a_cell = 6
+
     def __init__(
         self,
         facies: Sequence[Label],

@@ -1,8 +1,9 @@
 """Choosing the levels and the sweep, by pilot realizations."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property
 from math import prod
+from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -42,14 +43,14 @@ def learn(image: TrainingImage, options: Options, target: Floats) -> tuple[list[
     return found[0]
 
 
-@dataclass
-class _Trial:
+class _Trial(NamedTuple):
     depth: int
     first: Level
-    errors: list[Floats] = field(default_factory=list)
+    distance: float = 0
 
-    def distance(self) -> float:
-        return Judge.distance(self.errors)
+
+def _distance(trial: _Trial) -> float:
+    return trial.distance
 
 
 class _Search:
@@ -64,10 +65,9 @@ class _Search:
         if not self._options.steer:
             return [best.first, *finer]
         own = np.array_equal(target, self._image.proportions)
-        levels = [steer_first(best.first, target, self._pilot(2), 40 if own else 80)]
+        levels = [steer_first(best.first, target, self._pilot(2), 60 if own else 90)]
         for level in finer:
-            coarse = MeshSampler(levels, self._pilot(1), target).draw(0).cells
-            levels.append(steer_finer(level, target, coarse, 16))
+            levels.append(steer_finer(levels, level, target, self._pilot(1), 12))
         return levels
 
     def pull(self, levels: list[Level], target: Floats) -> Cells:
@@ -77,32 +77,34 @@ class _Search:
         """First the depth and the order of the axes, then the directions along them, and last a closer look."""
         deepest, sweep = self._ladder.deepest, self._options.sweep
         depths = range(deepest, -1, -1)[: 1 if self._options.levels else _DEPTHS]
-        plans = [
-            (depth, path) for depth in depths for path in ([Path.parse(sweep)] if sweep else self._ladder.orders())
-        ]
-        if self._known < _FEWEST_JUDGED or (sweep and len(plans) == 1):
-            return _Trial(deepest, self._ladder.fit(*plans[0]))
-        trials = [self._trial(*plan) for plan in plans]
-        for rank in range(0 if sweep else min(len(self._image.axes), 2)):
-            best = min(trials, key=_Trial.distance)
+        paths = [Path.parse(sweep)] if sweep else self._ladder.orders()
+        if self._known < _FEWEST_JUDGED or (sweep and len(depths) == 1):
+            return _Trial(deepest, self._ladder.fit(deepest, paths[0]))
+        # A trial is dear in 3-D, so there the order is chosen at one depth, and only the slowest axis is turned.
+        solid, usual = len(self._image.axes) == 3, depths[len(depths) // 2]
+        trials = [self._trial(usual, path) for path in paths]
+        paths = [min(trials, key=_distance).first.path] if solid else paths
+        trials += [self._trial(depth, path) for depth in depths if depth != usual for path in paths]
+        for rank in range(0 if sweep else 1 if solid else len(self._image.axes)):
+            best = min(trials, key=_distance)
             path = best.first.path
             turned = [axis for axis in path.order if axis in self._image.axes][rank]
             trials.append(self._trial(best.depth, replace(path, falling=path.falling | {turned})))
-        finalists = sorted(trials, key=_Trial.distance)[:_FINALISTS]
-        return min((self._piloted(trial, 2) for trial in finalists), key=_Trial.distance)
+        finalists = sorted(trials, key=_distance)[: _FINALISTS - solid]
+        return min((self._piloted(trial.depth, trial.first, 3) for trial in finalists), key=_distance)
 
     def _trial(self, depth: int, path: Path) -> _Trial:
-        first = self._ladder.fit(depth, path)
-        if self._options.steer:
-            first = steer_first(first, self._image.proportions, self._pilot(1), 14)
-        return self._piloted(_Trial(depth, first), 1)
+        return self._piloted(depth, self._ladder.fit(depth, path), 1)
 
-    def _piloted(self, trial: _Trial, batches: int) -> _Trial:
-        shape, done = self._judge.shape, len(trial.errors)
-        sampler = MeshSampler([trial.first, *self._ladder.finer(trial.depth)], shape, self._image.proportions)
+    def _piloted(self, depth: int, first: Level, batches: int) -> _Trial:
+        """Proportions that are off would spoil every measure, so the level is steered first."""
+        shape, proportions = self._judge.shape, self._image.proportions
+        if self._options.steer:
+            first = steer_first(first, proportions, self._pilot(1), 24)
+        sampler = MeshSampler([first, *self._ladder.finer(depth)], shape, proportions)
         count = batches * int(np.clip(8 * _AMPLE * self._effort / prod(shape), 1, 8))
-        trial.errors += [self._judge.errors(sampler.draw(seed).cells) for seed in range(done, done + count)]
-        return trial
+        errors = [self._judge.errors(sampler.draw(batches * count + seed).cells) for seed in range(count)]
+        return _Trial(depth, first, Judge.distance(errors))
 
     @cached_property
     def _judge(self) -> Judge:

@@ -1,17 +1,17 @@
 """Steering the proportions (section 4), by stochastic approximation on pilot realizations."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from ..._checks import Floats
-from ...labels import MISSING, Cells
+from ...labels import Cells
 from .level import Level
 from .path import Triple
 from .sampler import MeshSampler, coarser
 
 _NEVER = -1000.0  # The logit of a facies whose proportion is to be 0.
-_FLOOR = 0.01  # Added to proportions before their ratio is taken, or a rare facies would jerk the others about.
+_FLOOR = 0.01  # Added to a proportion before an error is divided by it, or a rare facies would jerk the others about.
 
 
 def steer_first(first: Level, target: Floats, pilot: Triple, rounds: int) -> Level:
@@ -23,18 +23,12 @@ def steer_first(first: Level, target: Floats, pilot: Triple, rounds: int) -> Lev
     return _steered(first, target, error, rounds)
 
 
-def steer_finer(finer: Level, target: Floats, coarse: Cells, rounds: int) -> Level:
-    """A finer level is only to keep the proportions that it is given, here by `coarse`."""
-    cells_before = coarser(finer)
-    given = np.full(
-        [size * part.step for size, part in zip(coarse.shape, cells_before, strict=True)], MISSING, np.uint8
-    )
-    given[cells_before] = coarse
-    inner = tuple(slice(2, -2) if size > 8 else slice(None) for size in given.shape)
+def steer_finer(above: Sequence[Level], finer: Level, target: Floats, pilot: Triple, rounds: int) -> Level:
+    """A finer level is only to keep the proportions that the levels `above` give it."""
 
     def error(level: Level, seed: int) -> Floats:
-        cells = level.stage.draw(given, None, None, seed, 0)[inner]
-        return _shares(cells, len(target)) - _shares(cells[cells_before], len(target))
+        cells = MeshSampler([*above, level], pilot, target).draw(seed).cells
+        return _shares(cells, len(target)) - _shares(cells[coarser(finer)], len(target))
 
     return _steered(finer, target, error, rounds)
 
@@ -59,16 +53,15 @@ def _steered(level: Level, target: Floats, error: Callable[[Level, int], Floats]
     A facies' gain grows while its error keeps its sign, and shrinks when that turns (Kesten 1958). The later nudges
     are averaged (Polyak & Juditsky 1992).
     """
-    nudges, gains, before = np.zeros(len(target)), np.full(len(target), 0.7), np.zeros(len(target))
+    nudges, gains, before = np.zeros(len(target)), np.full(len(target), 0.5), np.zeros(len(target))
     history = []
     for seed in range(rounds):
-        reached = np.maximum(target + error(nudged(level, nudges, target), seed), 0)
-        wanting = np.log((target + _FLOOR) / (reached + _FLOOR)) * (target > 0)
-        gains *= np.where(wanting * before > 0, 1.25, np.where(wanting * before < 0, 0.7, 1))
+        wanting = -error(nudged(level, nudges, target), seed) / (target + _FLOOR) * (target > 0)
+        gains *= np.where(wanting * before > 0, 1.3, np.where(wanting * before < 0, 0.73, 1))
         nudges = np.clip(nudges + np.clip(gains * wanting, -0.5, 0.5), -20, 20)
         before = wanting
         history.append(nudges)
-    return nudged(level, np.mean(history[rounds // 2 :], axis=0), target)
+    return nudged(level, np.mean(history[rounds // 3 :], axis=0), target)
 
 
 def _shares(cells: Cells, facies: int) -> Floats:

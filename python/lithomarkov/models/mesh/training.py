@@ -18,6 +18,7 @@ from .path import Path, Triple
 Indices = NDArray[np.int64]
 
 _MOST_ARRANGEMENTS = 400  # Of one pattern.
+_LENGTHS_A_RANGE = 1.7
 _TELLING_COUNT = 30
 _DISCOURAGED = 2.0  # Logits.
 _INTERIOR_CHANCE = 0.15
@@ -59,14 +60,8 @@ class TrainingImage:
 
     @cached_property
     def lengths(self) -> list[float]:
-        """Along each axis, the mean length in cells of the runs of all facies but the commonest."""
-        lengths = []
-        for axis in range(3):
-            lines = np.moveaxis(self.cells, axis, 0)
-            inside = (lines[:-1] != self.proportions.argmax()) & (lines[:-1] != MISSING) & (lines[1:] != MISSING)
-            ends = int(np.count_nonzero(inside & (lines[:-1] != lines[1:])))
-            lengths.append(min(int(inside.sum()) / max(ends, 1), len(lines)) if axis in self.axes else 0)
-        return lengths
+        """How many cells long the bodies are along each axis. Speckle would shorten runs, but not correlations."""
+        return [_LENGTHS_A_RANGE * _range(self.window, axis) if axis in self.axes else 0 for axis in range(3)]
 
     def fit(
         self, path: Path, spacing: Triple, sites: Neighbourhood, *, rows: int, ridge: float, variance: float
@@ -145,3 +140,15 @@ def middle(cells: Cells, most: int) -> Cells:
         cut = -(-cells.shape[axis] // 20)
         cells = np.moveaxis(np.moveaxis(cells, axis, 0)[cut:-cut], 0, axis)
     return cells
+
+
+def _range(cells: Cells, axis: int) -> float:
+    """The lag at which the indicators' correlation falls to 1/e, or half the image if it does not."""
+    lines, lag, correlation = np.moveaxis(cells, axis, 0), 0, 1.0
+    by_chance = 1 - ((np.bincount(cells.ravel()) / cells.size) ** 2).sum()
+    while by_chance > 0 and (further := lag + 1 + lag // 4) <= len(lines) // 2:
+        lower = 1 - (lines[further:] != lines[:-further]).mean() / by_chance
+        if lower < 1 / np.e:
+            return float(lag + (further - lag) * (correlation - 1 / np.e) / (correlation - lower))
+        lag, correlation = further, lower
+    return lag
