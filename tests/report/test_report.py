@@ -14,6 +14,7 @@ from lithomarkov.cli import main
 from lithomarkov.measures.ensemble import Ensemble
 from lithomarkov.report import figures, verdict, viewer, wording
 from lithomarkov.report.fidelity import checks
+from lithomarkov.report.skill import held_out
 from lithomarkov.report.study import Study
 from lithomarkov.result import as_result, grid_of, make_result
 from lithomarkov.store.lazy import StoredCodes
@@ -23,6 +24,11 @@ from lithomarkov.store.lazy import StoredCodes
 def no_figures(monkeypatch):
     """Drawing is most of a report's cost, and the browser tests cover it."""
     monkeypatch.setattr(figures, "_drawn", lambda *_: "data:,")
+
+
+@pytest.fixture(scope="module")
+def validation(site):
+    return lm.cross_validate(*site[:2])
 
 
 def study_of(result, *, wells=None, model=None, image=None):
@@ -45,7 +51,7 @@ def unpacked(text):
     return np.frombuffer(zlib.decompress(base64.b64decode(text)), np.uint8)
 
 
-def test_the_page_gives_the_verdict_first_and_the_figures_of_the_measures(report, site):
+def test_the_page_gives_the_verdict_first_and_the_figures_of_the_measures(report, site, validation):
     text, result = text_of(report), site[2]
     parts = ["Were the wells honoured? Yes", "The data", "What the logs say", "The model,", "Look through", "How sure"]
     assert sorted(parts, key=text.index) == parts
@@ -55,6 +61,7 @@ def test_the_page_gives_the_verdict_first_and_the_figures_of_the_measures(report
     )
     flow = lm.measures.effective_permeability(result, [1, 10, 100], axes="z").values
     assert "z " + " ".join(map(wording.number, np.percentile(flow, [10, 50, 90]))) in text
+    assert f"The model {validation.scores.brier['model']:.3f}" in text
     assert "n=6, rng=7" in text
     assert not re.search(r"""(src|href)="(?!data:|#)""", report.read_text("utf-8"))
 
@@ -107,6 +114,19 @@ def test_broken_channels_are_noticed():
     found = reproduced(broken, image=as_result(channels))
     assert found.answer == "Partly"
     assert "Lateral lengths are within" in found.detail and "of cases, and in the image in 0%" in found.detail
+
+
+@pytest.mark.parametrize(("brier", "answer"), [(0.3, "Yes"), (0.45, "Partly"), (0.7, "No")])
+def test_the_model_must_beat_the_best_rule(site, validation, brier, answer):
+    scores = validation.scores.assign(brier=[brier, 0.6, 0.4, 0.9])
+    found = held_out(study_of(site[2]), replace(validation, scores=scores)).finding
+    assert found.answer == answer
+    assert "the proportions by elevation, has 0.4" in found.detail
+
+
+def test_one_well_is_not_held_out(site):
+    found = held_out(study_of(site[2], wells=site[1].select(["A"]), model=site[0]), True).finding
+    assert (found.answer, "at least two" in found.detail) == ("Not tested", True)
 
 
 def test_the_viewer_keeps_to_its_budget(monkeypatch):

@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 
 from .. import plot
 from .._checks import Floats
+from ..measures import Validation
 from ..measures.ensemble import ratio
 from ..plot.cuts import Level, faces
 from ..plot.labelling import plain
@@ -151,6 +152,10 @@ def curves(study: Study, name: str, axis: str, title: str) -> str:
         ax.locator_params(nbins=5)
 
     return _drawn(_NARROW, draw, (0.18, 0.16, 0.77, 0.81))
+
+
+def reliability(validation: Validation) -> str:
+    return _drawn(_WIDE, lambda ax: plot.reliability(validation, ax=ax))
 
 
 def agreement_map(study: Study, agreement: Floats, logs: Logs | None) -> str:

@@ -1,5 +1,6 @@
 """What the wells say by themselves."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 from .._checks import Floats
 from ..chains import quasi_independence_test
 from ..chains.beds import contact_counts, mean_thickness, total_thickness
+from ..errors import InputWarning
 from ..labels import codes_of
 from ..wells import Wells
 from .study import Study
@@ -51,13 +53,16 @@ class Logs:
         return mean_thickness(self.thickness, self.contacts)
 
     def order_in_words(self) -> str:
-        test = quasi_independence_test(self.contacts)
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # Its notes go on the page.
+            test = quasi_independence_test(self.contacts)
         if not test.dof:
             return "The contacts are too few in kind to test whether the beds have an order."
         found = f"chi-squared {test.statistic:.3g} on {counted(test.dof, 'degree')} of freedom, p = {test.pvalue:.2g}"
         if test.pvalue < _SIGNIFICANT:
-            return f"The beds have a preferred order: which comes next depends on the one below ({found})."
-        return f"The logs do not show that the next bed depends on the one below ({found})."
+            outcome = "The beds have a preferred order: which comes next depends on the one below"
+        else:
+            outcome = "The logs do not show that the next bed depends on the one below"
+        return " ".join([f"{outcome} ({found}).", *test.notes])
 
     def by_elevation(self, faces: Floats) -> Floats:
         """The logged length of each facies between each two elevations (slice, facies)."""

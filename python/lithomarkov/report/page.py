@@ -15,6 +15,7 @@ from .._files import PathLike, check_target, replacing
 from .._version import __version__
 from ..errors import InputError
 from ..labels import ByFacies
+from ..measures import Validation
 from ..measures.ensemble import Ensemble, Image, ratio
 from ..models import Model
 from ..plot.colours import Colours, facies_colours
@@ -22,7 +23,7 @@ from ..wells import Wells
 from . import figures, verdict, wording
 from .fidelity import LENGTH_LIMITS, MINOR, SHARE_LIMITS, checks
 from .logs import Logs
-from .skill import predicted
+from .skill import RULES, held_out
 from .study import Study, spread
 from .viewer import pack
 
@@ -37,7 +38,7 @@ def write_report(
     model: Model | None = None,
     image: Image | None = None,
     data: Wells | ArrayLike | None = None,
-    validation: bool = True,
+    validation: Validation | bool = True,
     permeability: ByFacies | None = None,
     title: str | None = None,
     length_unit: str | None = None,
@@ -46,15 +47,16 @@ def write_report(
     """Write one HTML file that judges and shows an ensemble, and needs no network.
 
     The ensemble is checked against whichever of the `wells`, the `model` and the training `image` are given. `data`
-    is what it was to honour, if that is not `wells`, or false for nothing.
-    `validation` is true to hold out wells, which fits the model again
-    for each fold, or what `cross_validate` returned. With a `permeability` for each facies, flow is solved too.
+    is what it was to honour, if that is not `wells`, or false for nothing. `validation` is true to score the model on
+    held-out wells, or what `cross_validate` returned. With a `permeability` for each facies, flow is solved too.
     `length_unit`, such as "m", only labels the numbers.
     """
     check_report_path(path)
     for name, value, kind, maker in (("wells", wells, Wells, "read_wells"), ("model", model, Model, "fit or load")):
         if value is not None and not isinstance(value, kind):
             raise InputError(f"{name} is a {type(value).__name__}; give what {maker} returned.")
+    if not isinstance(validation, Validation | bool):
+        raise InputError(f"validation is {validation!r:.60}; give True, False, or what cross_validate returned.")
     ensemble = Ensemble(result)
     study = Study(
         ensemble=ensemble,
@@ -66,7 +68,7 @@ def write_report(
         palette=facies_colours(ensemble.facies, colours),
         unit=str(length_unit or ""),
     )
-    text = _render(_content(study) | {"title": title or "Facies model"})
+    text = _render(_content(study, validation) | {"title": title or "Facies model"})
     with replacing(path) as scratch:
         scratch.write_text(text, "utf-8", newline="\n")
 
@@ -76,10 +78,12 @@ def check_report_path(path: PathLike) -> None:
         raise InputError(f"Cannot write the report to {path}: a browser opens a name that ends in .html. Give one.")
 
 
-def _content(study: Study) -> dict[str, Any]:
+def _content(study: Study, validation: Validation | bool) -> dict[str, Any]:
     logs = None if study.wells is None else Logs.of(study.wells, study)
     flow, compared = study.flow, checks(study)
-    findings = [verdict.honoured(study), verdict.reproduced(study, compared), predicted(study)]
+    skill = held_out(study, validation)
+    scored = skill.validation.facies if skill.validation else study.ensemble.facies
+    findings = [verdict.honoured(study), verdict.reproduced(study, compared), skill.finding]
     return {
         "study": study,
         "grid": study.ensemble.grid,
@@ -88,7 +92,9 @@ def _content(study: Study) -> dict[str, Any]:
         "drawn": int(study.ensemble.codes["realization"].max()) + 1,
         "in_unit": f" ({study.unit})" if study.unit else "",
         "limits": {"share": SHARE_LIMITS, "length": LENGTH_LIMITS, "minor": MINOR},
-        "skill": {"scores": None},
+        "validation": skill.validation,
+        "rules": RULES,
+        "held_out_facies": list(facies_colours(scored, study.palette).items()),
         "facies": list(study.palette.items()),
         "logs": logs,
         "flow": flow,
