@@ -14,11 +14,13 @@ from .lateral import ASSUMED_RATIO, Lateral, assumption, lateral_from_pairs
 from .logs import Logs
 from .places import Bedding, Ellipse
 from .scales import FEWEST_WELLS, Search, Trial, clearly_less
-from .smoothed import SmoothedTrend
+from .smoothed import Scales, SmoothedTrend
 from .trend import Trend
 
-# The least shares of the Brier score that a trend must save to be kept, and the bodies to count as seen.
-_TREND_GAIN, _BODY_GAIN = 0.01, 0.001
+# The least shares of the Brier score that each must save. A fine trend saves up to 3 % even in a stationary field,
+# because it reads the levels above and below; a broad one saves nothing there.
+_FINE_GAIN, _BROAD_GAIN, _NOISE_GAIN, _BODY_GAIN = 0.045, 0.005, 0.01, 0.001
+_BROAD = 10  # In ranges of the stationary model.
 
 
 @dataclass(frozen=True)
@@ -54,10 +56,20 @@ def fit_field(
     bodies = Ellipse(pooled_range(stationary.x), pooled_range(stationary.y), stationary.azimuth or 0)
     search = Search(logs, thickness, ASSUMED_RATIO * thickness, bodies if given else None, turn)
     flat, best = search.trial(None, bodies), search.best()
-    if best.scales is None or (trend == "auto" and not clearly_less(best.errors, flat.errors, _TREND_GAIN)):
-        return Fitted(stationary, None, flat.noise if clearly_less(flat.errors, flat.exact_errors, _TREND_GAIN) else 0)
+    if best.scales is None or (trend == "auto" and not _needed(best, flat, search)):
+        return Fitted(stationary, None, flat.noise if clearly_less(flat.errors, flat.exact_errors, _NOISE_GAIN) else 0)
     smoothed = SmoothedTrend(logs, best.scales, z.facies, bedding or Bedding())
     return Fitted(given or _around(smoothed, z, best), smoothed, best.noise)
+
+
+def _needed(best: Trial, flat: Trial, search: Search) -> bool:
+    if clearly_less(best.errors, flat.errors, _FINE_GAIN):
+        return True
+    if best.scales is None or not clearly_less(best.errors, flat.errors, _BROAD_GAIN):
+        return False
+    wide = Ellipse(_BROAD * flat.bodies.x, _BROAD * flat.bodies.y, flat.bodies.azimuth)
+    broad = search.trial(Scales(wide, best.scales.vertical, 1), flat.bodies)
+    return bool(broad.errors.sum() < (1 - _BROAD_GAIN) * flat.errors.sum())
 
 
 def _around(trend: Trend, z: ContinuousChain, trial: Trial) -> Lateral:
