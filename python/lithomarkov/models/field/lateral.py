@@ -24,6 +24,7 @@ _PRIOR_SPREAD = [2, 0.8, 1e3, 0.03]
 _FACTOR_SPREAD, _OWN_ELONGATION_SPREAD = 0.4, 0.25
 _GAIN = 4  # The deviance that a further parameter must save.
 _FEWEST_PAIRS = 10
+_MOST_GROUPS = 7  # Of more facies than this, the rarest are fitted as one.
 _VAGUE = 0.4  # A standard error of the log length above this counts as "cannot tell".
 
 
@@ -41,7 +42,7 @@ def lateral_from_pairs(vertical: ContinuousChain, logs: Logs, *, turn: bool = Tr
     likelihood = _Likelihood(vertical, pairs, logs.step)
     if not pairs.size:
         return likelihood.lateral(likelihood.prior, [assumption("too few log the same elevations")])
-    factors = list(range(4, 4 + logs.count))
+    factors = list(range(4, 4 + likelihood.count))
     round_free = [_RATIO, _NOISE, *factors]
     scan = [likelihood.changed(likelihood.prior, {_RATIO: ratio}) for ratio in np.arange(-3.0, 12, 0.5)]
     best = round_fit = likelihood.refined(min(scan, key=likelihood.deviance), round_free)
@@ -63,7 +64,7 @@ def lateral_from_pairs(vertical: ContinuousChain, logs: Logs, *, turn: bool = Tr
     extra = int(np.argmin([likelihood.deviance(shape) + _GAIN * size for size, shape in enumerate(shapes)]))
     best = shapes[extra]
     if extra:
-        best = likelihood.refined(best, [*oval_free, *(index + logs.count for index in factors)])
+        best = likelihood.refined(best, [*oval_free, *(index + likelihood.count for index in factors)])
     return likelihood.lateral(best, [])
 
 
@@ -83,12 +84,16 @@ def oriented(x: ContinuousChain, y: ContinuousChain, azimuth: float, doubts: tup
 
 class _Likelihood:
     def __init__(self, vertical: ContinuousChain, pairs: Pairs, step: float) -> None:
-        self._facies, self._shares, self._lags = vertical.facies, vertical.proportions, pairs.lags
-        flux = self._shares[:, None] * off_diagonal(vertical.rates)
-        self._flux = (flux + flux.T) / 2
+        self._vertical, self._lags = vertical, pairs.lags
+        flux = vertical.proportions[:, None] * off_diagonal(vertical.rates)
+        self._all_flux = (flux + flux.T) / 2
+        self._group = np.minimum(np.argsort(np.argsort(-vertical.proportions, kind="stable")), _MOST_GROUPS - 1)
+        self.count = count = int(self._group.max()) + 1
+        members = np.eye(count)[self._group]
+        self._shares, self._flux = vertical.proportions @ members, off_diagonal(members.T @ self._all_flux @ members)
         # Levels within one bed repeat each other: weigh them as the independent samples that they amount to.
-        self._counts = pairs.counts * np.tanh(step * flux.sum() / (1 - self._shares @ self._shares))
-        count = len(flux)
+        self._counts = members.T @ pairs.counts @ members
+        self._counts *= np.tanh(step * self._flux.sum() / (1 - self._shares @ self._shares))
         self.prior = np.zeros(4 + 2 * count)
         self.prior[[_RATIO, _NOISE]] = np.log(ASSUMED_RATIO), 0.01
         self._spread = np.r_[_PRIOR_SPREAD, np.repeat([_FACTOR_SPREAD, _OWN_ELONGATION_SPREAD], count)]
@@ -99,14 +104,14 @@ class _Likelihood:
         copy[list(values)] = list(values.values())
         return copy
 
-    def _fluxes(self, parameters: Floats) -> list[Floats]:
+    def _fluxes(self, parameters: Floats, *, grouped: bool = True) -> list[Floats]:
         """Contacts per unit of length along x and y."""
         factors, elongations = parameters[4:].reshape(2, -1)
         fluxes = []
         for sign in (-0.5, 0.5):
-            own = factors + sign * elongations
+            own = (factors + sign * elongations)[slice(None) if grouped else self._group]
             longer = parameters[_RATIO] + sign * parameters[_ELONGATION] + own[:, None] + own
-            fluxes.append(self._flux * np.exp(-np.clip(longer, -30, 30)))
+            fluxes.append((self._flux if grouped else self._all_flux) * np.exp(-np.clip(longer, -30, 30)))
         return fluxes
 
     def _misfits(self, parameters: Floats) -> Floats:
@@ -158,8 +163,8 @@ class _Likelihood:
 
     def lateral(self, parameters: Floats, doubts: list[str]) -> Lateral:
         x, y = (
-            ContinuousChain(rates_from_flux(flux, self._shares), facies=self._facies)
-            for flux in self._fluxes(parameters)
+            ContinuousChain(rates_from_flux(flux, self._vertical.proportions), facies=self._vertical.facies)
+            for flux in self._fluxes(parameters, grouped=False)
         )
         if not parameters[_ELONGATION]:
             return Lateral(x, x, None, tuple(doubts))
