@@ -80,7 +80,9 @@ def cross_validate(
         notes.append(f"{np.count_nonzero(~scored):,} of {len(scored):,} samples lie outside the active grid, unscored.")
     warn(notes)
     table = pd.DataFrame({name: scores(values[scored], codes[scored]) for name, values in found.items()}).T
-    return Validation(wells.facies, samples.iloc[np.flatnonzero(scored)].reset_index(drop=True), found["model"][scored], table, notes)
+    return Validation(
+        wells.facies, samples.iloc[np.flatnonzero(scored)].reset_index(drop=True), found["model"][scored], table, notes
+    )
 
 
 def _fitter(model: Any, options: Mapping[str, Any]) -> tuple[Fit, list[str]]:

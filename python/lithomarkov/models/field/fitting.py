@@ -18,8 +18,8 @@ from .smoothed import Scales, SmoothedTrend
 from .trend import Trend
 
 # The least shares of the Brier score that each must save. A fine trend saves up to 3 % even in a stationary field,
-# because it reads the levels above and below; a broad one saves nothing there.
-_FINE_GAIN, _BROAD_GAIN, _NOISE_GAIN, _BODY_GAIN = 0.045, 0.005, 0.01, 0.001
+# because it reads the levels above and below; a broad one up to 0.5 %.
+_FINE_GAIN, _BROAD_GAIN, _NOISE_GAIN, _BODY_GAIN = 0.045, 0.012, 0.01, 0.001
 _BROAD = 10  # In ranges of the stationary model.
 
 
