@@ -8,7 +8,7 @@ import click
 
 from .. import io
 from ..errors import InputError
-from ..models import load
+from ..io.models import load
 from ..report.page import check_report_path, write_report
 from ..result import labels_of
 from ._flags import number_or_none, refuse_unused

@@ -8,8 +8,8 @@ import click
 
 from .._files import check_target, replacing
 from ..errors import InputError
+from ..io.models import load
 from ..measures import Validation, cross_validate
-from ..models import load
 from ._fitting import Fitting, fitting_options
 from ._grids import GridFlags, choose_grid, describe, grid_options
 from ._models import IMAGE_METHODS
