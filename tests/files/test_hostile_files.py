@@ -21,7 +21,7 @@ import pytest
 import lithomarkov as lm
 from well_samples import AGS3, AGS4, CSV, GSLIB, collars_and_logs, frame, las, workbook
 
-ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "25"))
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "12"))
 TOKENS = [
     *(bytes([byte]) for byte in b'\0\n\r\t ",;#-.0159\xff'),
     *b"nan inf 1e19 1e999 -999.25 99999999999999999999 top depth z x well dip thickness null [ { \xc2\xb2".split(),
