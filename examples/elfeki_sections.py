@@ -1,7 +1,8 @@
 """The experiment of Elfeki & Dekking (2001), for each of their Tables 1 to 3.
 
-A reference section is drawn from the calibrated model, ever more wells are cut from it, and 100 realizations are conditioned on them. The
-references are synthetic: the paper's outcrop panels are not published as data. Writes elfeki_table_N.png.
+A reference section is drawn from the calibrated model, ever more wells are cut from it, and 100 realizations are
+conditioned on them. The references are synthetic: the paper's outcrop panels are not published as data. Writes
+elfeki_table_N.png.
 """
 
 import matplotlib.pyplot as plt
