@@ -73,6 +73,10 @@ impl<const W: usize> Lookout<W> {
         Ok(Self { distances, stride, reach, facies, likelihoods })
     }
 
+    pub fn sees_anything(&self) -> bool {
+        self.distances.iter().fold(0, |any, distance| any | distance) != 0
+    }
+
     pub fn distances(&self) -> &[u8] {
         &self.distances
     }
@@ -89,6 +93,9 @@ impl<const W: usize> Lookout<W> {
 
 /// Goes along a row, and of two sightings that lie too close together keeps the nearer, or else the earlier.
 fn hide_screened(distances: &mut [u8], spread: f64) {
+    if distances.iter().fold(0, |any, distance| any | distance) == 0 {
+        return;
+    }
     let mut kept: Option<usize> = None;
     for cell in 0..distances.len() {
         let distance = distances[cell];

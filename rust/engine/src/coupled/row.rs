@@ -1,12 +1,15 @@
 //! Drawing one row: a pass back from its data, then a pass forward through its cells.
 
+use std::ops::Range;
+
 use super::lookout::Lookout;
 use super::rule::{Rule, Vector, product, rescaled};
 use crate::{MISSING, Result, Stop};
 
 const CELLS_BETWEEN_CHECKS: usize = 1024;
+const CELLS_BETWEEN_RESCALINGS: usize = 16;
 
-/// A row and all that bears on it. The slices run along rising x, whichever way the row is drawn.
+/// A row and all that bears on it. Its own slices run in the order of drawing, and a "turn" indexes them.
 pub struct Row<'a, const W: usize> {
     /// The index in the grid of the row's cell at the lowest x.
     pub start: usize,
@@ -14,11 +17,19 @@ pub struct Row<'a, const W: usize> {
     pub exact: bool,
     /// Of the whole grid.
     pub hard: &'a [u8],
+    /// The starts of the rows whose cells make up the contexts.
+    pub neighbours: [Option<usize>; 2],
     pub lookouts: &'a [Lookout<W>],
     pub rules: &'a [Rule<W>],
+    pub known: &'a [u8],
     pub panels: &'a [u8],
     pub contexts: &'a [u16],
     pub uniforms: &'a [f64],
+}
+
+fn blocks(turns: Range<usize>) -> impl DoubleEndedIterator<Item = Range<usize>> {
+    let end = turns.end;
+    turns.step_by(CELLS_BETWEEN_CHECKS).map(move |start| start..end.min(start + CELLS_BETWEEN_CHECKS))
 }
 
 impl<const W: usize> Row<'_, W> {
@@ -28,17 +39,14 @@ impl<const W: usize> Row<'_, W> {
     }
 
     #[inline(always)]
-    fn rule(&self, x: usize) -> &Rule<W> {
-        &self.rules[usize::from(self.panels[x])]
-    }
-
-    fn own<'a>(&self, grid: &'a [u8]) -> &'a [u8] {
-        &grid[self.start..][..self.panels.len()]
+    fn rule(&self, turn: usize) -> &Rule<W> {
+        &self.rules[usize::from(self.panels[turn])]
     }
 
     /// How many cells, in the order of drawing, lie at or before the last one that holds or sees data.
     pub fn informed(&self) -> usize {
-        let count = |values: &[u8], none: u8| {
+        let count = |grid: &[u8], none: u8| {
+            let values = &grid[self.start..][..self.panels.len()];
             // A fold vectorises where a search does not, and most rows of most lookouts are empty.
             if values.iter().fold(0, |any, value| any | (value ^ none)) == 0 {
                 0
@@ -48,64 +56,83 @@ impl<const W: usize> Row<'_, W> {
                 values.len() - values.iter().rev().take_while(|&&value| value == none).count()
             }
         };
-        let seen = self.lookouts.iter().map(|lookout| count(self.own(lookout.distances()), 0));
-        seen.fold(count(self.own(self.hard), MISSING), usize::max)
+        let seen = self.lookouts.iter().map(|lookout| count(lookout.distances(), 0));
+        seen.fold(count(self.hard, MISSING), usize::max)
     }
 
     /// For each informed cell and each facies, the likelihood of the data from there to the next known cell.
     ///
     /// This is the last column of the matrix product in Eq. 24, built from the right, so the cost is linear.
+    #[inline(always)]
     pub fn look_ahead(&self, likelihoods: &mut [Vector<W>], stop: &Stop) -> Result<()> {
         let mut ahead = [1.0; W];
-        for (turn, stored) in likelihoods.iter_mut().enumerate().rev() {
-            if turn % CELLS_BETWEEN_CHECKS == 0 {
-                stop.check()?;
-            }
-            let x = self.position(turn);
-            let known = usize::from(self.hard[self.start + x]);
-            if known < W {
-                ahead = std::array::from_fn(|k| f64::from(k == known));
-            }
-            for lookout in self.lookouts {
-                if let Some(seen) = lookout.likelihood(self.start + x, usize::from(self.panels[x]), self.hard) {
-                    ahead = rescaled(&product(&ahead, seen)).unwrap_or(ahead);
+        for block in blocks(0..likelihoods.len()).rev() {
+            stop.check()?;
+            for turn in block.rev() {
+                let known = usize::from(self.known[turn]);
+                if known < W {
+                    ahead = std::array::from_fn(|k| f64::from(k == known));
                 }
+                for lookout in self.lookouts {
+                    let cell = self.start + self.position(turn);
+                    if let Some(seen) = lookout.likelihood(cell, usize::from(self.panels[turn]), self.hard) {
+                        ahead = rescaled(&product(&ahead, seen)).unwrap_or(ahead);
+                    }
+                }
+                if turn % CELLS_BETWEEN_RESCALINGS == 0 {
+                    ahead = rescaled(&ahead).unwrap_or(ahead);
+                }
+                likelihoods[turn] = ahead;
+                let context = self.exact.then_some(usize::from(self.contexts[turn]));
+                ahead = self.rule(turn).step_back(context, &ahead, &likelihoods[turn]);
             }
-            *stored = ahead;
-            ahead = self.rule(x).step_back(self.exact.then(|| usize::from(self.contexts[x])), &ahead);
         }
         Ok(())
     }
 
-    /// Fills `cells`, and counts those with a forbidden contact. A contact of two known cells is the data's own.
-    pub fn fill(
-        &self,
-        likelihoods: &[Vector<W>],
-        outside_known: impl Fn(usize) -> bool,
-        cells: &mut [u8],
-        stop: &Stop,
-    ) -> Result<u64> {
-        let hard = self.own(self.hard);
-        let (mut before, mut impossible) = (None, 0);
-        for turn in 0..cells.len() {
-            if turn % CELLS_BETWEEN_CHECKS == 0 {
-                stop.check()?;
+    /// Fills `cells`, and counts those with a forbidden contact.
+    #[inline(always)]
+    pub fn fill(&self, likelihoods: &[Vector<W>], cells: &mut [u8], stop: &Stop) -> Result<u64> {
+        let mut impossible = 0;
+        let mut facies = self.choose(0, None, likelihoods.first().unwrap_or(&[1.0; W]), &mut impossible);
+        cells[0] = facies as u8;
+        for block in blocks(1..likelihoods.len()) {
+            stop.check()?;
+            for turn in block {
+                let (context, ahead) = (usize::from(self.contexts[turn]), &likelihoods[turn]);
+                if !self.rule(turn).repeats(facies, context, ahead, self.uniforms[turn]) {
+                    facies = self.choose(turn, Some(facies), ahead, &mut impossible);
+                }
+                cells[turn] = facies as u8;
             }
-            let x = self.position(turn);
-            let (rule, context) = (self.rule(x), usize::from(self.contexts[x]));
-            let facies = match likelihoods.get(turn) {
-                None => rule.pick_freely(before, context, self.uniforms[x]),
-                Some(ahead) if hard[x] == MISSING => rule.pick(before, context, ahead, self.uniforms[x]),
-                Some(_) => usize::from(hard[x]),
-            };
-            let (by_row, by_outside) = rule.forbids(before, context, facies);
-            if by_row | by_outside {
-                let by_drawn = by_row && hard[self.position(turn - 1)] == MISSING || by_outside && !outside_known(x);
-                impossible += u64::from(hard[x] == MISSING || by_drawn);
+        }
+        for block in blocks(likelihoods.len().max(1)..cells.len()) {
+            stop.check()?;
+            let inputs = self.contexts[block.clone()].iter().zip(&self.uniforms[block.clone()]);
+            for ((cell, (&context, &uniform)), turn) in cells[block.clone()].iter_mut().zip(inputs).zip(block) {
+                facies = match self.rule(turn).pick_freely(facies, context.into(), uniform) {
+                    Some(picked) => picked,
+                    None => self.choose(turn, Some(facies), &[1.0; W], &mut impossible),
+                };
+                *cell = facies as u8;
             }
-            cells[x] = facies as u8;
-            before = Some(facies);
         }
         Ok(impossible)
+    }
+
+    /// The facies of any cell, without a short cut. A forbidden contact of two known cells is the data's own.
+    #[inline(never)]
+    fn choose(&self, turn: usize, before: Option<usize>, ahead: &Vector<W>, impossible: &mut u64) -> usize {
+        let (rule, context, known) = (self.rule(turn), usize::from(self.contexts[turn]), self.known[turn]);
+        let facies =
+            if known == MISSING { rule.pick(before, context, ahead, self.uniforms[turn]) } else { known.into() };
+        let (by_row, by_outside) = rule.forbids(before, context, facies);
+        if by_row | by_outside {
+            let drawn = |start: &usize| self.hard[start + self.position(turn)] == MISSING;
+            let by_row = by_row && self.known[turn - 1] == MISSING;
+            let by_outside = by_outside && self.neighbours.iter().flatten().any(drawn);
+            *impossible += u64::from(known == MISSING || by_row || by_outside);
+        }
+        facies
     }
 }

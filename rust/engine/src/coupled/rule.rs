@@ -13,6 +13,9 @@ const TRACE: f64 = 1e-30;
 /// Keeps a path that is only very unlikely from rounding to an impossible one.
 const LEAST: f64 = 1e-150;
 
+/// Likelihoods are rescaled at once if all have fallen below this.
+const FAINT: f64 = 1e-20;
+
 pub fn padded<const W: usize>(values: &[f64]) -> Vector<W> {
     from_fn(|k| values.get(k).copied().unwrap_or(0.0))
 }
@@ -63,7 +66,7 @@ pub struct Rule<const W: usize> {
     along_columns: Vec<Vector<W>>,
     chain_columns: Vec<Vector<W>>,
     contexts: Vec<Context<W>>,
-    /// Eq. 17 as a cumulative distribution, for each facies above and each facies before.
+    /// Eq. 17 as a cumulative distribution, for each facies above and each facies before; zeros if it has none.
     cumulative: Vec<Vector<W>>,
 }
 
@@ -72,8 +75,8 @@ impl<const W: usize> Rule<W> {
     pub fn new(matrices: &[f64], across: Option<&[f64]>, facies: usize, top: bool, stop: &Stop) -> Result<Self> {
         let rows: Vec<Vector<W>> = matrices.chunks(facies).map(padded).collect();
         let [along, above, chain, first] = from_fn(|matrix| &rows[matrix * facies..][..facies]);
-        let columns =
-            |rows: &[Vector<W>]| (0..facies).map(|k| from_fn(|l| rows.get(l).map_or(0.0, |row| row[k]))).collect();
+        let column = |rows: &[Vector<W>], k: usize| from_fn(|l| rows.get(l).map_or(0.0, |row| row[k]));
+        let columns = |rows: &[Vector<W>]| (0..facies.next_multiple_of(4)).map(|k| column(rows, k)).collect();
         let behind: Vec<Vector<W>> = across.unwrap_or_default().chunks(facies).map(padded).collect();
         let blank = Context { weights: [0.0; W], first: [0.0; W], constants: [0.0; W] };
         let mut rule = Self {
@@ -97,7 +100,9 @@ impl<const W: usize> Rule<W> {
         }
         for index in 0..facies * facies {
             let sums = rule.sums(Some(index % facies), index / facies, &[1.0; W]);
-            rule.cumulative[index] = sums.map(|sum| sum / sums[W - 1]);
+            if sums[W - 1] > 0.0 {
+                rule.cumulative[index] = sums.map(|sum| sum / sums[W - 1]);
+            }
         }
         Ok(rule)
     }
@@ -115,34 +120,39 @@ impl<const W: usize> Rule<W> {
     #[inline(always)]
     fn sums(&self, before: Option<usize>, context: usize, ahead: &Vector<W>) -> Vector<W> {
         let (along, outside) = self.factors(before, context);
-        let sums = running_sums(&product(along, &product(outside, ahead)));
-        if sums[W - 1] > 0.0 {
-            return sums;
-        }
-        let [along, outside, ahead] = [along, outside, ahead].map(|factor| lenient(factor, self.facies));
-        running_sums(&product(&along, &product(&outside, &ahead)))
+        running_sums(&product(along, &product(outside, ahead)))
     }
 
     /// Eq. 21 or 24, at the quantile `uniform`.
-    #[inline(always)]
     pub fn pick(&self, before: Option<usize>, context: usize, ahead: &Vector<W>, uniform: f64) -> usize {
-        let sums = self.sums(before, context, ahead);
+        let mut sums = self.sums(before, context, ahead);
+        if sums[W - 1] <= 0.0 {
+            let (along, outside) = self.factors(before, context);
+            let [along, outside, ahead] = [along, outside, ahead].map(|factor| lenient(factor, self.facies));
+            sums = running_sums(&product(&along, &product(&outside, &ahead)));
+        }
         self.passed(&sums, uniform * sums[W - 1])
     }
 
-    /// Eq. 17, at the quantile `uniform`.
+    /// Whether `pick` would repeat the cell before. Most cells do, and a branch on that lets the processor run ahead.
     #[inline(always)]
-    pub fn pick_freely(&self, before: Option<usize>, context: usize, uniform: f64) -> usize {
-        let Some(l) = before.filter(|_| context < self.facies) else {
-            return self.pick(before, context, &[1.0; W], uniform);
-        };
-        let sums = &self.cumulative[context * self.facies + l];
-        // Most cells repeat the one before, and a branch that says so lets the processor run ahead.
-        let lower = if l == 0 { 0.0 } else { sums[l - 1] };
-        if (lower <= uniform) & (uniform < sums[l]) { l } else { self.passed(sums, uniform) }
+    pub fn repeats(&self, before: usize, context: usize, ahead: &Vector<W>, uniform: f64) -> bool {
+        let sums = self.sums(Some(before), context, ahead);
+        holds(&sums, before, uniform * sums[W - 1])
     }
 
+    /// Eq. 17 from its table, at the quantile `uniform`; `None` where the table has no answer.
     #[inline(always)]
+    pub fn pick_freely(&self, before: usize, context: usize, uniform: f64) -> Option<usize> {
+        let sums = self.cumulative.get(context * self.facies + before)?;
+        if holds(sums, before, uniform) {
+            return Some(before);
+        }
+        (sums[W - 1] > 0.0).then(|| self.passed(sums, uniform))
+    }
+
+    /// Kept out of line, or the compiler would compute it for every cell to save the branch.
+    #[inline(never)]
     fn passed(&self, sums: &Vector<W>, level: f64) -> usize {
         sums.iter().filter(|&&sum| sum <= level).count().min(self.facies - 1)
     }
@@ -155,16 +165,19 @@ impl<const W: usize> Rule<W> {
     }
 
     /// Carries the likelihood of the data from a cell to the cell before it: a factor of the matrix product in
-    /// Eq. 24 or, without a context, of the power in Eq. 21.
+    /// Eq. 24 or, without a context, of the power in Eq. 21. `stored` is a copy of `ahead`, which so stays in registers.
     #[inline(always)]
-    pub fn step_back(&self, context: Option<usize>, ahead: &Vector<W>) -> Vector<W> {
+    pub fn step_back(&self, context: Option<usize>, ahead: &Vector<W>, stored: &Vector<W>) -> Vector<W> {
         let carried = match context.map(|context| &self.contexts[context]) {
             Some(context) => {
                 product(&weighted_sum(&self.along_columns, &product(&context.weights, ahead)), &context.constants)
             }
             None => weighted_sum(&self.chain_columns, ahead),
         };
-        rescaled(&carried).unwrap_or_else(|| self.step_back_leniently(context, ahead))
+        if carried.iter().fold(false, |any, &likelihood| any | (likelihood > FAINT)) {
+            return carried;
+        }
+        rescaled(&carried).unwrap_or_else(|| self.step_back_leniently(context, stored))
     }
 
     #[cold]
@@ -181,12 +194,21 @@ impl<const W: usize> Rule<W> {
     }
 }
 
-/// A matrix, given by its columns, times a vector. Each element is summed in one order on every processor.
+/// Whether `level` falls into the part of the running sums that belongs to `facies`.
+#[inline(always)]
+fn holds<const W: usize>(sums: &Vector<W>, facies: usize, level: f64) -> bool {
+    let lower = if facies == 0 { 0.0 } else { sums[facies - 1] };
+    (lower <= level) & (level < sums[facies])
+}
+
+/// A matrix, given by a multiple of four columns, times a vector. The sums have one order on every processor.
 #[inline(always)]
 fn weighted_sum<const W: usize>(columns: &[Vector<W>], weights: &Vector<W>) -> Vector<W> {
     let mut sums = [0.0; W];
-    for (column, weight) in columns.iter().zip(weights) {
-        sums = from_fn(|l| sums[l] + column[l] * weight);
+    for ([a, b, c, d], weights) in columns.as_chunks::<4>().0.iter().zip(weights.as_chunks::<4>().0) {
+        for (l, sum) in sums.iter_mut().enumerate() {
+            *sum += (a[l] * weights[0] + b[l] * weights[1]) + (c[l] * weights[2] + d[l] * weights[3]);
+        }
     }
     sums
 }

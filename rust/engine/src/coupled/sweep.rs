@@ -1,5 +1,6 @@
 //! Drawing a grid, section by section and row by row.
 
+use pulp::{Arch, Simd, WithSimd};
 use rand::RngExt;
 
 use super::lookout::Lookout;
@@ -12,7 +13,8 @@ pub struct Sweep<const W: usize> {
     shape: Shape,
     facies: u16,
     hard: Vec<u8>,
-    panels: Vec<u8>,
+    /// Of the cells of a row drawn forward, and of one drawn backward.
+    panels: [Vec<u8>; 2],
     /// For each kind of row, the rule of each panel.
     rules: [Vec<Rule<W>>; ROW_KINDS],
     lookouts: Vec<Lookout<W>>,
@@ -28,13 +30,19 @@ impl<const W: usize> Sweep<W> {
             let kind = index % ROW_KINDS;
             rules[kind].push(Rule::new(matrices, spec.across, spec.facies, kind == 0, stop)?);
         }
+        let mut panels = [copied(spec.panels)?, copied(spec.panels)?];
+        panels[1].reverse();
+        let mut lookouts = Vec::new();
+        for own in &spec.lookouts {
+            lookouts.extend(Some(Lookout::new(own, spec, stop)?).filter(Lookout::sees_anything));
+        }
         Ok(Self {
             shape: spec.shape,
             facies: spec.facies as u16,
             hard: copied(spec.hard)?,
-            panels: copied(spec.panels)?,
+            panels,
             rules,
-            lookouts: spec.lookouts.iter().map(|own| Lookout::new(own, spec, stop)).collect::<Result<_>>()?,
+            lookouts,
             across: spec.across.is_some(),
             refresh: spec.refresh,
             exact: spec.exact,
@@ -68,7 +76,7 @@ impl<const W: usize> Plan for Sweep<W> {
         let shared = sections > 1 && self.refresh < 1.0;
         let mut random = generator(seed, 0);
         let mut uniforms = filled(if shared { rows * nx } else { nx }, 0.0)?;
-        let mut contexts = filled(nx, 0)?;
+        let (mut contexts, mut known) = (filled(nx, 0)?, filled(nx, MISSING)?);
         let mut likelihoods: Vec<Vector<W>> = Vec::new();
         let mut drawn = Drawn { cells: filled(self.shape.cells(), 0)?, impossible: 0 };
         for (section, index) in (0..sections).flat_map(|section| (0..rows).map(move |row| (section, row))) {
@@ -76,15 +84,22 @@ impl<const W: usize> Plan for Sweep<W> {
             renew(uniforms, if section == 0 { 1.0 } else { self.refresh }, &mut random);
             let neighbours = self.neighbours(section, index);
             self.set_contexts(&mut contexts, &drawn.cells, neighbours);
-            let backward = index > 0 && backward[index];
+            let (start, backward) = (self.shape.index(section, index, 0), index > 0 && backward[index]);
+            known.copy_from_slice(&self.hard[start..][..nx]);
+            if backward {
+                contexts.reverse();
+                known.reverse();
+            }
             let row = Row {
-                start: self.shape.index(section, index, 0),
+                start,
                 backward,
                 exact: self.exact,
                 hard: &self.hard,
+                neighbours,
                 lookouts: &self.lookouts,
                 rules: &self.rules[usize::from(index > 0) + usize::from(backward)],
-                panels: &self.panels,
+                known: &known,
+                panels: &self.panels[usize::from(backward)],
                 contexts: &contexts,
                 uniforms,
             };
@@ -92,19 +107,42 @@ impl<const W: usize> Plan for Sweep<W> {
             if informed > likelihoods.len() {
                 likelihoods = filled(nx, [0.0; W])?;
             }
-            row.look_ahead(&mut likelihoods[..informed], stop)?;
-            let outside_known = |x: usize| neighbours.iter().flatten().all(|start| self.hard[start + x] != MISSING);
-            let cells = &mut drawn.cells[row.start..][..nx];
-            drawn.impossible += row.fill(&likelihoods[..informed], outside_known, cells, stop)?;
+            let (likelihoods, cells) = (&mut likelihoods[..informed], &mut drawn.cells[start..][..nx]);
+            // Wider registers change no result: nothing is fused or summed across lanes.
+            drawn.impossible += Arch::new().dispatch(Passes { row, likelihoods, cells, stop })?;
+            if backward {
+                cells.reverse();
+            }
         }
         Ok(drawn)
+    }
+}
+
+/// The two passes over a row, compiled once for each width of vector.
+struct Passes<'a, const W: usize> {
+    row: Row<'a, W>,
+    likelihoods: &'a mut [Vector<W>],
+    cells: &'a mut [u8],
+    stop: &'a Stop,
+}
+
+impl<const W: usize> WithSimd for Passes<'_, W> {
+    type Output = Result<u64>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> Result<u64> {
+        self.row.look_ahead(self.likelihoods, self.stop)?;
+        self.row.fill(self.likelihoods, self.cells, self.stop)
     }
 }
 
 /// Draws each number anew with probability `share`.
 fn renew(uniforms: &mut [f64], share: f64, random: &mut Generator) {
     if share >= 1.0 {
-        uniforms.fill_with(|| random.random());
+        // A local copy keeps the generator's state in registers.
+        let mut local = random.clone();
+        uniforms.fill_with(|| local.random());
+        *random = local;
         return;
     }
     for uniform in uniforms {
