@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import lithomarkov as lm
+from lithomarkov.models.coupled.model import _setup
 from harness import Row, numpy_seconds, peak_megabytes, timed
 
 FACIES = 8
@@ -27,8 +28,9 @@ def wells(grid: lm.Grid, count: int) -> np.ndarray:
 
 
 def seconds(grid: lm.Grid, data: np.ndarray | None, n: int = 1) -> float:
-    """The whole call on a new model, calibration included."""
-    return timed(lambda: new_model().simulate(grid, data, n=n, rng=0, threads=1, progress=False))
+    """The whole call, calibration included."""
+    model = new_model()
+    return timed(lambda: (_setup.cache_clear(), model.simulate(grid, data, n=n, rng=0, threads=1, progress=False)))
 
 
 def hundred_million() -> None:
@@ -36,9 +38,9 @@ def hundred_million() -> None:
 
 
 def rows() -> Iterator[Row]:
-    grid = lm.Grid(nx=4000, nz=1000)
+    grid = lm.Grid(nx=10_000, nz=1000)
     peer = numpy_seconds(grid.size, FACIES)
-    for case, data in [("unconditional", None), ("exact, 11 wells", wells(grid, 11))]:
+    for case, data in [("unconditional", None), ("exact, 21 wells", wells(grid, 21))]:
         taken = seconds(grid, data)
         yield Row("CoupledChain", f"8 facies, {case}", grid.size, taken, "NumPy choice", peer / taken)
 

@@ -15,7 +15,7 @@ _PILOT_PARTS = 32
 _PILOT_ROWS, _PILOT_COLUMNS = (16, 128), (64, 512)
 # How far the engine's weights miss a proportion p, in units of sqrt(p (1 - p)), if the chains are far from commuting.
 _USUAL_MISS = 0.03
-_NEGLIGIBLE_MISS = 0.004
+_NEGLIGIBLE_MISS = 0.015  # Less than this is lost in the noise of a pilot.
 _MOST_PILOTS = 4
 _SMALL_CORRECTION = 0.015  # In a proportion. After a larger one, another pilot checks the outcome.
 

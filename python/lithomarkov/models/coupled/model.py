@@ -1,7 +1,9 @@
 """The coupled Markov chain as a model."""
 
+import json
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
+from functools import lru_cache
 from typing import Any, Self
 
 import pandas as pd
@@ -69,7 +71,6 @@ class CoupledChain(Model):
         self._azimuth = None if azimuth is None else finite(azimuth, "azimuth")
         if azimuth is not None and y is None:
             raise InputError("azimuth is the direction of the y chain, and there is none; give y, or leave it out.")
-        self._kept: tuple[Grid, Setup] | None = None  # Calibration costs more than a small realization.
         inherited = [note for chains in self._panels for chain in chains.values() for note in chain.notes]
         super().__init__(facies, [*inherited, *notes, *repairs])
 
@@ -136,11 +137,8 @@ class CoupledChain(Model):
         return self._options.wanted(chains["z"]), chains
 
     def _sampler(self, grid: Grid, hard: Cells, threads: int) -> CoupledSampler:
-        box = replace(grid, active=None)
-        if (kept := self._kept) is None or kept[0] != box:
-            panels = [along_grid(chains, self._azimuth, box) for chains in self._panels]
-            kept = self._kept = box, set_up(panels, self._breaks, box, self._options)
-        return CoupledSampler(kept[1], hard, self._options)
+        setup = _setup(json.dumps(self._to_json()), replace(grid, active=None))
+        return CoupledSampler(setup, hard, self._options)
 
     def _to_json(self) -> dict[str, Any]:
         chains = {axis: [panel[axis]._to_json() for panel in self._panels] for axis in self._panels[0]}
@@ -165,3 +163,11 @@ class CoupledChain(Model):
             lines += [] if start is None else [f"from x={start:g}:"]
             lines += table.to_string(float_format="{:.4g}".format).splitlines()
         return "\n  ".join([*lines, *(f"Note: {note}" for note in self.notes)])
+
+
+@lru_cache(maxsize=4)
+def _setup(stored: str, grid: Grid) -> Setup:
+    """Kept by the model's stored form: calibration costs more than a realization, and workers get a copy per task."""
+    model = CoupledChain._from_json(json.loads(stored))
+    panels = [along_grid(chains, model._azimuth, grid) for chains in model._panels]
+    return set_up(panels, model._breaks, grid, model._options)
