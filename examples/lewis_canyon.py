@@ -2,7 +2,7 @@
 
 The paper prints proportions and mean lengths (Table 1) but not the outcrop's transitions. So each succession has the
 chain of maximum entropy, and the synthetic volume is compared with that chain. Writes lewis_canyon.png.
-`python lewis_canyon.py 273` makes the paper's 1,500 m square in place of one of 440 m.
+`python lewis_canyon.py 273` makes the paper's 1,500 m square in place of one of 330 m.
 """
 
 import sys
@@ -28,7 +28,7 @@ SUCCESSIONS = {
 }
 LAYERS, LINES = 91, 20
 
-side = int(sys.argv[1]) if len(sys.argv) > 1 else 80
+side = int(sys.argv[1]) if len(sys.argv) > 1 else 60
 grid = lm.Grid(nx=side, ny=side, nz=LAYERS * len(SUCCESSIONS), dx=5.49, dy=5.49, dz=0.07)
 fields = [
     lm.MarkovField(z=lm.ContinuousChain.from_lengths(percent, vertical, facies=FACIES), lateral_lengths=lateral)

@@ -8,7 +8,9 @@ use super::check_weights;
 use crate::{MAX_FACIES, Result, Stop, ensure};
 
 const MOST_ROUNDS: usize = 600;
-const TOLERANCE: f64 = 2e-3;
+
+/// Tight, since among facies of like lengths a weight that is off by 0.3 % moves a proportion by 0.01.
+const TOLERANCE: f64 = 2e-5;
 
 /// No weight or rate is changed by more than this factor, since some targets cannot be met.
 const MOST_CHANGE: f64 = 1e3;
