@@ -1,5 +1,6 @@
 """Simulated quenching (Carle 1997): greedy changes that bring the contacts at some lags to the model's."""
 
+import math
 import random
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -38,6 +39,23 @@ def targets(
                 change = fmean(local[tail][j] * (local[head][k] - local[tail][k]) for tail, head in every)
                 mixture = fmean(m[j] * m[k] for m in local.values()) + change
                 result[lag, j, k] = count * model.transitions(lag)[j][k] * mixture / model.shares[k]
+    return result
+
+
+def with_surplus(wanted: Mapping[Contact, float], counts: Counter[Contact]) -> dict[Contact, float]:
+    """Targets scaled so that each facies ends as much more often than it starts as it does in `counts`.
+
+    That surplus is the difference between opposite faces of the grid, which quenching must leave to a trend.
+    """
+    result = dict(wanted)
+    for lag, j in sorted({contact[:2] for contact in wanted}) * 50:
+        others = [k for other, tail, k in wanted if (other, tail) == (lag, j)]
+        surplus = sum(counts[lag, j, k] - counts[lag, k, j] for k in others)
+        ends, starts = sum(result[lag, j, k] for k in others), sum(result[lag, k, j] for k in others)
+        factor = (surplus + math.sqrt(surplus**2 + 4 * ends * starts)) / (2 * ends)
+        for k in others:
+            result[lag, j, k] *= factor
+            result[lag, k, j] /= factor
     return result
 
 

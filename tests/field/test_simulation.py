@@ -66,6 +66,14 @@ def test_the_ensemble_shows_no_lattice_and_no_spike_at_a_well():
         assert (around == 0).mean() == pytest.approx(linalg.expm(ROUND.rates * lag)[0, 0], abs=0.05)
 
 
+def test_quenching_keeps_a_trend_up_to_the_faces_of_the_grid():
+    z = lm.ContinuousChain.from_lengths([0.5, 0.3, 0.2], [6, 4, 3])
+    trend = lm.Trend.from_curve([0, 30], [[0.15, 0.45, 0.4], [0.85, 0.15, 0]])
+    grid = lm.Grid(nx=24, ny=24, nz=30)
+    cells = draw(lm.MarkovField(z=z, lateral_lengths=4, trend=trend), grid, n=60)
+    assert (cells == 0).mean(axis=(0, 2, 3)) == pytest.approx(trend.at(0, 0, grid.z)[:, 0], abs=0.04)
+
+
 def test_one_large_realization_is_the_same_on_any_threads():
     model, grid = lm.MarkovField(z=CYCLE, lateral_lengths=8), lm.Grid(nx=90, ny=80, nz=40)
     hard = np.full(grid.shape, lm.MISSING, np.uint8)

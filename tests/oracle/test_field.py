@@ -155,8 +155,9 @@ def test_targets(crosscheck, chain, seed, trend):
     rng, shape, count = np.random.default_rng(seed), (6, 4, 9), len(chain.facies)
     local = rng.dirichlet(np.full(count, 5), shape) if trend else np.tile(chain.proportions, (*shape, 1))
     field = engine(chain, shape, None, local if trend else None)
-    _, lags, _, targets = quenched(field, np.zeros(shape, np.uint8), 0, count)
+    _, lags, counts, targets = quenched(field, field.draw(seed, 1), 0, count)
     due = quenching.targets(oracle(chain), by_cell(local, shape), lags, ())
+    due = quenching.with_surplus(due, counts) if trend else due
     assert {contact: targets[contact] for contact in due} == pytest.approx(due, rel=0.01)
 
 

@@ -175,7 +175,8 @@ impl Setup {
                         *joint *=
                             products.as_ref().map_or(shares[entry / count], |all| all[entry] / shares[entry % count]);
                     }
-                    Contacts { joint, at: mixture.map_or(shares, |mixture| &mixture.mean).clone() }
+                    let faces_differ = self.has_trend || !self.options.force_proportions;
+                    Contacts { joint, at: mixture.map_or(shares, |mixture| &mixture.mean).clone(), faces_differ }
                 };
                 goals.push(Goal { frame: number, contacts: lags.iter().map(contacts).collect(), lags });
             }

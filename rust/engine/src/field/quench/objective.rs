@@ -27,6 +27,8 @@ pub struct Contacts {
     /// The probability of each (tail, head), if the facies have the proportions `at`.
     pub joint: Vec<f64>,
     pub at: Vec<f64>,
+    /// Whether opposite faces of the grid may differ in their proportions.
+    pub faces_differ: bool,
 }
 
 /// Where the proportions are to end.
@@ -130,6 +132,9 @@ impl Objective {
                 let (tail, head) = (entry / count, entry % count);
                 if tail == head { 0.0 } else { pairs * joint * ratio(tail) * ratio(head) }
             }));
+            if contacts.faces_differ {
+                keep_surplus(&mut targets[start..], &counts[start..][..count * count], count);
+            }
             let cushion = 1.0 + CONTACT_CUSHION * targets[start..].iter().sum::<f64>() / (count * (count - 1)) as f64;
             let boost = if lag < adjacent { ADJACENT_BOOST } else { 1.0 };
             weights.extend(targets[start..].iter().map(|target| boost / (target + cushion)));
@@ -186,5 +191,21 @@ impl Objective {
             }
         }
         tables.shares.iter_mut().flatten().zip(bytes).for_each(|(entry, byte)| *entry = byte);
+    }
+}
+
+/// A facies ends more often than it starts by as many cells as it has more on the near face of the grid than on the far
+/// one. Targets that ignore this would be met by wearing a trend off those faces, so they are scaled to that surplus.
+fn keep_surplus(targets: &mut [f64], counts: &[i64], count: usize) {
+    for facies in (0..count).cycle().take(20 * count) {
+        let entries = || (0..count).map(|other| (facies * count + other, other * count + facies));
+        let surplus = entries().map(|(end, start)| counts[end] - counts[start]).sum::<i64>() as f64;
+        let (ends, starts) = entries().fold((0.0, 0.0), |(a, b), (end, start)| (a + targets[end], b + targets[start]));
+        if ends > 0.0 && starts > 0.0 {
+            let factor = ((surplus + (surplus * surplus + 4.0 * ends * starts).sqrt()) / (2.0 * ends)).clamp(0.5, 2.0);
+            for (end, start) in entries() {
+                (targets[end], targets[start]) = (targets[end] * factor, targets[start] / factor);
+            }
+        }
     }
 }
