@@ -13,7 +13,7 @@ demo: .venv/package
 	$(BIN)/lithomarkov demo
 
 test: .venv/package .venv/checks
-	cargo test --release --locked --quiet --package lithomarkov-engine --lib
+	cargo test --locked --quiet --package lithomarkov-engine --lib
 	$(BIN)/pytest --numprocesses auto --quiet
 
 lint: .venv/package .venv/checks

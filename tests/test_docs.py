@@ -1,5 +1,6 @@
 """Every snippet of the manual, and every example, runs as printed in an empty folder."""
 
+import inspect
 import re
 import runpy
 import shlex
@@ -10,6 +11,7 @@ import matplotlib.pyplot as plt
 import pytest
 from click.testing import CliRunner
 
+import lithomarkov as lm
 from lithomarkov.cli import main
 
 ROOT = Path(__file__).parents[1]
@@ -44,6 +46,11 @@ def test_links_lead_somewhere(page):
         r"\]\((?!https?:|#)([^)#\s]+)", re.sub(r"```.*?```|`.*?`", "", page.read_text(), flags=re.DOTALL)
     )
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_api_page_names_all_that_is_public():
+    named = re.findall(r"`(\w+)`", (ROOT / "docs" / "api.md").read_text())
+    assert {name for name in lm.__all__ if not inspect.ismodule(getattr(lm, name))} <= set(named)
 
 
 @pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.py")), ids=lambda example: example.name)
