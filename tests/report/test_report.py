@@ -96,6 +96,17 @@ def test_a_wrong_model_is_noticed(shares, thickness, answer, words):
     assert re.search(words, found.detail)
 
 
+def test_lengths_follow_the_proportions_of_a_trend(monkeypatch):
+    # Independent cells have no range, so only the proportions set their lengths.
+    chain = lm.Chain([[0.5, 0.5], [0.5, 0.5]], facies=["a", "b"])
+    model = lm.CoupledChain(x=chain, z=chain)
+    monkeypatch.setattr(lm.CoupledChain, "_targets", lambda *_: (np.array([0.8, 0.2]), {"z": chain}))
+    cells = np.random.default_rng(0).random((1, 8000, 1, 1)) < 0.2
+    result = make_result(cells.astype(np.uint8), lm.Grid(nx=1, nz=8000), ["a", "b"])
+    np.testing.assert_allclose(checks(study_of(result, model=model))[1].wanted, [5, 1.25])
+    assert reproduced(result, model=model).answer == "Yes"
+
+
 def test_shuffled_cells_do_not_pass_for_their_image(site):
     image = site[2].isel(realization=[0], z=slice(10))
     shuffled = make_result(

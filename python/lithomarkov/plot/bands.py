@@ -138,17 +138,21 @@ def _spread(values: xr.DataArray, percents: list[int]) -> Floats:
 def _curves(ax: Axes, series: _Series, target: xr.DataArray | None, items: list[_Item], dim: str) -> _Handles:
     coordinate, upright = _ABSCISSAE[dim][0], dim == "z"
     handles: _Handles = []
+    reach = -np.inf if dim == "lag" else np.inf  # A target is known at lags too long for the grid.
     for label, colour, where in items:
         for line, values in zip(cycle(_LINES), series.values()):
             if (found := _pick(values, where)) is not None:
                 low, middle, high = _spread(found, [10, 50, 90])
                 shown = middle > 0 if dim == "length" else np.full(len(middle), True)
                 at, low, middle, high = (part[shown] for part in (found[coordinate].values, low, middle, high))
+                reach = at[np.isfinite(middle)].max(initial=reach)
                 (ax.fill_betweenx if upright else ax.fill_between)(at, low, high, color=colour, alpha=0.35, lw=0)
                 ax.plot(*(at, middle)[:: -1 if upright else 1], ls=line, color=colour, lw=1.7, path_effects=_OUTLINE)
         if (wanted := _pick(target, where)) is not None:
             (middle,) = _spread(wanted, [50])
-            shown = np.flatnonzero(middle > (0 if dim == "length" else -np.inf))
+            shown = np.flatnonzero(
+                (middle > (0 if dim == "length" else -np.inf)) & (wanted[coordinate].values <= reach)
+            )
             shown = shown[:: 1 + len(shown) // _MOST_DOTS]
             points = wanted[coordinate].values[shown], middle[shown]
             ax.plot(*points[:: -1 if upright else 1], marker="o", markersize=4.5, color=colour, **_TARGET)

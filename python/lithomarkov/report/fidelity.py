@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from .._checks import Floats
-from ..labels import codes_of
+from ..measures.ensemble import ratio
 from .study import Study, spread
 
 # The largest gaps that still earn "Yes", and "Partly".
@@ -47,8 +47,8 @@ def checks(study: Study) -> list[Check]:
     if study.image is not None:
         wanted = np.nan_to_num(wanted)
     # A model may ask for other proportions than its image has.
-    if study.model is not None and (asked := study.model._targets(study.ensemble.grid)[0]) is not None:
-        asked = asked[codes_of(study.ensemble.facies, study.model.facies, "The result does not match the model")]
+    if study.model is not None and (asked := study.asked[0]) is not None:
+        asked = asked[study.codes_in(study.model.facies)]
         if not np.allclose(asked, wanted, atol=0.005):
             wanted, shares_source = asked, "model"
     chance = 2 * study.shares.std(axis=0, ddof=1) / study.count**0.5 if study.count > 1 else None
@@ -56,6 +56,11 @@ def checks(study: Study) -> list[Check]:
     judged = np.fmax(found, wanted) >= MINOR
     for axis in study.ensemble.axes[::-1]:
         lengths, lengths_source = study.by_facies(study.target, "corrected_run", axis)[0], source
+        if study.image is None and axis in study.chains:
+            # A trend may ask for other proportions than the chain has. The same range of correlation then gives
+            # lengths that go as 1 / (1 - proportion).
+            own = study.chains[axis].proportions[study.codes_in(study.chains[axis].facies)]
+            lengths = lengths * ratio(1 - own, 1 - np.where(np.isnan(wanted), own, wanted))
         if axis == "z" and np.isnan(lengths).all() and study.logged:
             lengths, lengths_source = study.by_facies(study.logged, "corrected_run", axis)[0], "wells"
         realized = spread(study.by_facies(study.measured, "corrected_run", axis))[1]

@@ -1,5 +1,6 @@
 """What a report is about, and what is measured for it. A stored ensemble is read one realization at a time."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,8 +9,9 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from .._checks import Floats
+from ..chains import Chain, ContinuousChain
 from ..hard_data import HardData, hard_data
-from ..labels import ByFacies, Label
+from ..labels import ByFacies, Label, codes_of
 from ..measures import compare, effective_permeability, proportions, run_lengths
 from ..measures.ensemble import Ensemble
 from ..models import Model
@@ -50,6 +52,18 @@ class Study:
     @cached_property
     def hard(self) -> HardData | None:
         return None if self.data is None else hard_data(self.data, self.ensemble.grid, self.ensemble.facies)
+
+    @cached_property
+    def asked(self) -> tuple[Floats | None, Mapping[str, Chain | ContinuousChain]]:
+        """The model's proportions on this grid, and its chains by axis."""
+        return (None, {}) if self.model is None else self.model._targets(self.ensemble.grid)
+
+    @property
+    def chains(self) -> Mapping[str, Chain | ContinuousChain]:
+        return self.asked[1]
+
+    def codes_in(self, facies: Sequence[Label]) -> list[int]:
+        return codes_of(self.ensemble.facies, facies, "The result does not match the model")
 
     @cached_property
     def shares(self) -> Floats:

@@ -93,6 +93,14 @@ def reproduced(study: Study, checks: Sequence[Check]) -> Finding:
         return Finding(question, "Not tested", "This model states no proportions or lengths; give its training image.")
     if untested:
         sentences.append(f"There is no target on this grid for the {joined(untested)}.")
+    if max(grades) and getattr(study.model, "trend", None) is not None:
+        sentences.append("The model has a trend, which by itself moves lengths away from those of its chains.")
+    if coarse := [
+        axis
+        for axis in study.ensemble.axes
+        if axis in study.chains and np.median(study.chains[axis].mean_lengths) < study.ensemble.step(axis)
+    ]:
+        sentences.append(f"Along {joined(coarse)} the cells are longer than most bodies, and do not show their shape.")
     clause = (f"reproduce the {what}", f"reproduce the {what} only in part", f"do not reproduce the {what}")
     return Finding(question, _ANSWERS[max(grades)], " ".join(sentences), clause[max(grades)])
 
