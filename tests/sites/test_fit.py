@@ -1,10 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from synthetic_sites import FACIES, GRID, VERTICAL, cut_wells, mean_thickness, sand_sheet, trended_site
 
 import lithomarkov as lm
 from lithomarkov.hard_data import hard_data
+from synthetic_sites import FACIES, GRID, VERTICAL, cut_wells, mean_thickness, sand_sheet, trended_site
 
 
 def wells_of(model, count=100, grid=GRID):

@@ -5,9 +5,9 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from synthetic_sites import FACIES, GRID, VERTICAL, mean_thickness, sand_sheet
 
 import lithomarkov as lm
+from synthetic_sites import FACIES, GRID, VERTICAL, mean_thickness, sand_sheet
 
 SMALL = lm.Grid(nx=24, ny=24, nz=30, dx=10, dy=10, dz=0.5)
 WELL = lm.Wells(pd.DataFrame({"well": "A", "x": 5.0, "y": 5.0, "top": [9, 5], "base": [5, 0], "facies": FACIES[1:]}))

@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
-from synthetic_sites import FACIES, VERTICAL, trended_site
 
 import lithomarkov as lm
 from lithomarkov.cli import main
+from synthetic_sites import FACIES, VERTICAL, trended_site
 
 COARSE = lm.Grid(nx=17, ny=17, nz=25, dx=30, dy=30, dz=1)
 
