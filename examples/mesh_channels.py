@@ -14,8 +14,8 @@ courses = [
 image = np.any([abs(y - course) < 3 for course in courses], axis=0).astype(np.uint8)
 
 # Leave out `levels` and `sweep` to have pilot realizations choose them.
-model = lm.MarkovMesh.fit(image, levels=3, sweep="+y+x")
-sparse = lm.MarkovMesh.fit(image, levels=3, sweep="+y+x", proportions={0: 0.86, 1: 0.14})
+model = lm.MarkovMesh.fit(image, levels=4, sweep="+x+y")
+sparse = lm.MarkovMesh.fit(image, levels=4, sweep="+x+y", proportions={0: 0.86, 1: 0.14})
 print(model)
 
 grid = lm.Grid(nx=140, ny=140)
