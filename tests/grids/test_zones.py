@@ -100,6 +100,19 @@ def test_fit_takes_a_kind_of_model_for_each_zone():
     assert model.facies == ["clay", "peat", "rock", "sand", "basement"]
 
 
+def test_each_zone_forgets_the_wells_that_are_held_out():
+    seen = []
+
+    class Recording(lm.CoupledChain):
+        def _knowing(self, wells):
+            seen.append(wells and (wells.names, wells.intervals.top.max()))
+            return self
+
+    inner = Recording(x=UPPER.x, z=UPPER.z)
+    lm.Zones([inner] * 3, [SLOPE, -50], layering=["base", "top", "flat"])._knowing(dipping_site().select(["W1"]))
+    assert seen == [(["W1"], 15), (["W1"], 0), None]
+
+
 def test_an_outer_zone_cannot_follow_what_is_not_there():
     with pytest.warns(lm.InputWarning, match="Zone 1 has no base, so its layering is 'top'"):
         lm.Zones([UPPER, LOWER], [SLOPE], top=60, layering="proportional")

@@ -53,6 +53,8 @@ def backward_rows(rows: int, turning: float, seed: int) -> NDArray[np.uint8]:
     """
     if not turning:
         return np.zeros(rows, np.uint8)
+    if turning == 1:
+        return ((np.arange(rows) + seed % 2 + 1) % 2).astype(np.uint8)
     turns = np.flatnonzero(np.r_[True, np.random.default_rng(seed).random(rows - 1) < turning, True])
     lengths = np.repeat(np.diff(turns), 2)
     # Starting part of the way into a pair leaves no row at which all realizations turn.
