@@ -24,8 +24,8 @@ _TOLERANCE = 1e-5  # What Parks et al. accept for Gloucester.
 _OF_CHANCE = 0.1  # A run that ends above the tolerance has still converged with errors this small against chance.
 
 _FINE = Schedule(cooling=0.7, visits=10, stalls=16)
-_COARSE = Schedule(cooling=0.7, visits=20, stalls=6)
-_WARMTH = 2  # The first temperature, in typical costs of a swap at the target.
+_COARSE = Schedule(cooling=0.55, visits=20, stalls=4)
+_WARMTH = 1.4  # The first temperature, in typical costs of a swap at the target.
 _GAIN = 0.5
 _IMPROVEMENTS, _POLISHES = 1000, 3  # The most stages that accept no rise; after our own annealing, few help.
 _REHEATS, _NEAR_MISS = 4, 5
