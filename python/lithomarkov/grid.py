@@ -130,7 +130,10 @@ class Grid:
         return self._turn(x, y, -self.rotation)
 
     def _turn(self, x: ArrayLike, y: ArrayLike, degrees: float) -> tuple[Floats, Floats]:
-        east, north = np.broadcast_arrays(np.asarray(x, np.float64), np.asarray(y, np.float64))
+        try:
+            east, north = np.broadcast_arrays(np.asarray(x, np.float64), np.asarray(y, np.float64))
+        except (TypeError, ValueError) as cause:
+            raise InputError(f"x and y are no points ({cause}); give numbers, as many of each.") from None
         if not degrees:
             return east, north
         x0, y0, _ = self.origin

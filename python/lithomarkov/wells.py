@@ -43,7 +43,9 @@ class Wells:
         self._codes = frozen(np.array(codes_of(labels, self._facies, "intervals"))[codes])
         self._table = table.assign(facies=pd.Series(self._facies).to_numpy()[self._codes])
         self._names = tuple(table.well.unique())
-        known = {str(as_label(name)): level for name, level in (ground or {}).items()}
+        if not isinstance(ground, Mapping | pd.Series | None):
+            raise InputError(f"ground is {ground!r:.80}; give a mapping from wells to elevations.")
+        known = {str(as_label(name)): level for name, level in ({} if ground is None else ground).items()}
         self._ground = {name: finite(known[name], f"The ground at {name!r}") for name in self._names if name in known}
         self._notes = tuple(notes)
 

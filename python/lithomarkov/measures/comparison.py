@@ -78,6 +78,8 @@ def compare(
     named = _named(ensembles)
     if block is not None and permeability is None:
         raise InputError("block is given without permeability; give a permeability for each facies too.")
+    if between is not None and not (isinstance(between, Sequence | np.ndarray) and len(between) == 2):
+        raise InputError(f"between is {between!r:.80}; give two places, each a well's name or a point (x, y, z).")
     lags = list(lags) if isinstance(lags, Iterable) else lags
     is_model = isinstance(reference, Model | Mapping) and not isinstance(reference, xr.Dataset)
     image = None if reference is None or is_model else _scaled(reference, next(iter(named.values())))  # type: ignore[arg-type]

@@ -37,8 +37,8 @@ def transiograms(
     """
     if isinstance(measured, Chain | ContinuousChain) and model is None:
         measured, model = None, measured
-    leader = measured or model
-    if not (leader and isinstance(measured, Transiogram | None) and isinstance(model, Chain | ContinuousChain | None)):
+    fit = isinstance(measured, Transiogram | None) and isinstance(model, Chain | ContinuousChain | None)
+    if not fit or (leader := measured or model) is None:
         raise InputError("Transiograms are drawn from what measure_transiogram returned, from a chain, or from both.")
     own = leader.facies
     labels = own if facies is None else [own[code] for code in codes_of(facies, own, "facies")]

@@ -66,9 +66,9 @@ def write_report(
         data=None if data is False else wells if data is None else data,
         permeability=permeability,
         palette=facies_colours(ensemble.facies, colours),
-        unit=str(length_unit or ""),
+        unit="" if length_unit is None else str(length_unit),
     )
-    text = _render(_content(study, validation) | {"title": title or "Facies model"})
+    text = _render(_content(study, validation) | {"title": "Facies model" if title is None else str(title)})
     with replacing(path) as scratch:
         scratch.write_text(text, "utf-8", newline="\n")
 
