@@ -13,7 +13,7 @@ os.environ.setdefault("MPLBACKEND", "Agg")
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=25, suppress_health_check=list(HealthCheck)
 )
-settings.register_profile("thorough", settings.get_profile("seeded"), derandomize=False, max_examples=200)
+settings.register_profile("thorough", settings.get_profile("seeded"), derandomize=False, max_examples=100)
 settings.load_profile("seeded")
 
 

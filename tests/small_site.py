@@ -29,7 +29,7 @@ AXES = {"x": CHAIN.at(0.5), "y": CHAIN.at(0.5), "z": CHAIN.at(1)}
 # A new model joins all the checks of tests/contract by a line here.
 MAKERS = {
     "MarkovField": lambda: lm.MarkovField(x=CHAIN, y=CHAIN, z=CHAIN),
-    "MarkovField.fit": lambda: lm.MarkovField.fit(WELLS),
+    "MarkovField.fit": lambda: lm.MarkovField.fit(WELLS, trend="wells"),
     "CoupledChain": lambda: lm.CoupledChain(**AXES),
     "MarkovAnnealing": lambda: lm.MarkovAnnealing(**AXES),
     "MarkovMesh.fit": lambda: lm.MarkovMesh.fit(IMAGE),

@@ -68,6 +68,8 @@ def measure(
     if facies is not None:
         wanted = [facies] if isinstance(facies, str) or not isinstance(facies, Iterable) else facies
         palette = {labels[code]: palette[labels[code]] for code in codes_of(wanted, labels, "facies")}
+        if not palette:
+            raise InputError(f"facies is empty; name some of {listed(labels)}, or leave it out.")
     if to is not None:
         codes_of([to], labels, "to")
     axes = [str(value) for value in first["axis"].values] if "axis" in first.dims else []
