@@ -16,7 +16,7 @@ from .ensemble import AXES, Ensemble, Image, box, ends, ratio
 
 _MOST_CONTRAST = 1e12
 _MOST_ITERATIONS = 500
-_BYTES_A_CELL = 900
+_BYTES_A_CELL = 1100
 
 
 def effective_permeability(
@@ -153,7 +153,9 @@ def _solve(matrix: sparse.csr_array, source: Floats, guess: Floats, tolerance: f
         "presmoother": ("gauss_seidel", {"sweep": "forward"}),
         "postsmoother": ("gauss_seidel", {"sweep": "backward"}),
     }
-    multigrid = pyamg.ruge_stuben_solver(matrix, max_coarse=1000, coarse_solver="splu", **smoothers)
+    # Without the second pass, sharp contrasts in flat cells take ten times the iterations.
+    coarsening = ("RS", {"second_pass": True})
+    multigrid = pyamg.ruge_stuben_solver(matrix, CF=coarsening, max_coarse=1000, coarse_solver="splu", **smoothers)
     heads, failed = linalg.cg(
         matrix, source, guess, rtol=tolerance, maxiter=_MOST_ITERATIONS, M=multigrid.aspreconditioner()
     )
