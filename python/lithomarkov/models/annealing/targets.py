@@ -71,6 +71,8 @@ class Targets:
 
     def _pair_weight(self, pairs: Histogram) -> float:
         """Less for pairs that are nearly always alike or unlike, as in a periodic image: they would freeze it all."""
+        if max(self.window) <= 2:
+            return _PAIR_WEIGHT  # Nothing else tells so small a window how large the bodies are.
         alike = float(pairs.frequencies[pairs.patterns[:, 0] == pairs.patterns[:, 1]].sum())
         by_chance = min(float(self.proportions @ self.proportions), 1 - 1e-9)
         return _PAIR_WEIGHT * max(min(alike / by_chance, (1 - alike) / (1 - by_chance)), 0)
