@@ -30,6 +30,7 @@ def contact_factors(chain: ContinuousChain, trend: Trend) -> Floats:
     lag = step or pooled_range(chain) / 100
     occurs = (mean > 0) & (chain.proportions > 0)
     wanted = mean * (1 - np.diag(chain.transiogram(lag)[0]))
+    weights = (len(mean) * mean[occurs]) ** 0.25  # The lengths of common facies are better known.
 
     def factors(logarithms: Floats) -> Floats:
         return np.asarray(start * np.exp(logarithms[:, None] + logarithms))
@@ -38,7 +39,7 @@ def contact_factors(chain: ContinuousChain, trend: Trend) -> Floats:
         rates = with_diagonal(chain.rates * factors(logarithms))
         joint = off_diagonal(linalg.expm(rates * lag) * products / np.maximum(chain.proportions, 1e-300))
         found = (joint.sum(axis=0) + joint.sum(axis=1)) / 2
-        return np.concatenate([np.log(found[occurs] / wanted[occurs] + 1e-3), _RESTRAINT * logarithms])
+        return np.concatenate([weights * np.log(found[occurs] / wanted[occurs] + 1e-3), _RESTRAINT * logarithms])
 
     best = optimize.least_squares(misfits, np.zeros(len(mean)), bounds=(-0.5, 0.5), ftol=1e-6, max_nfev=20).x
     # Rounded, so that a realization does not depend on the last digits of the machine's linear algebra.

@@ -14,7 +14,7 @@ from .smoothed import Scales
 FEWEST_WELLS = 3
 
 # Realizations honour every log and so have no noise. With more of it, their bodies would be too long to predict well.
-_MOST_NOISE = 0.3
+_MOST_NOISE = 0.1
 _MOST_SAMPLES, _MOST_VALUES, _MOST_LOGS, _PATCHES = 25_000, 2_000_000, 800, 4
 _OVAL_GAIN = 0.004  # The least share of the Brier score that an ellipse must save.
 _PULL = 0.001  # Where the wells hardly tell, this much of the score goes with each squared e-fold from the prior.
