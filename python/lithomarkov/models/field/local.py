@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -29,7 +30,7 @@ class Local:
     def checked(cls, chain: ContinuousChain, trend: object, soft: object) -> "Local":
         if trend is not None and not isinstance(trend, Trend):
             raise InputError(f"trend is a {type(trend).__name__}; make one with Trend.from_curve or Trend.from_array.")
-        sets = list(soft) if isinstance(soft, list | tuple) else [] if soft is None else [soft]
+        sets: list[Any] = list(soft) if isinstance(soft, list | tuple) else [] if soft is None else [soft]
         if wrong := [type(data).__name__ for data in sets if not isinstance(data, SoftData)]:
             raise InputError(f"soft holds a {wrong[0]}; make it with SoftData.at_points or SoftData.in_cells.")
         ordered = trend._ordered(chain.facies) if isinstance(trend, Trend) else None
