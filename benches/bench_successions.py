@@ -10,7 +10,7 @@ from harness import Row, timed
 from lithomarkov.chains import measure_transiogram
 
 CHAIN = lm.Chain(0.8 * np.eye(4) + 0.05)
-WELLS, DEPTH, LAGS, SPACING = 400, 100, 20, 50
+WELLS, DEPTH, LAGS, SPACING = 1000, 100, 20, 50
 
 
 def drilled(count: int) -> tuple[np.ndarray, np.ndarray, lm.Wells]:

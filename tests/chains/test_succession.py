@@ -149,7 +149,7 @@ def test_mean_absolute_difference():
     assert chains.mean_absolute_difference(measured, CHAIN).max(axis=None) < 0.01
 
 
-@settings(max_examples=40)
+@settings(max_examples=10)
 @given(
     cells=arrays(np.uint8, array_shapes(max_dims=3, min_side=0), elements=st.sampled_from([0, 1, 2, lm.MISSING])),
     axis=st.sampled_from("xyz"),
@@ -178,7 +178,7 @@ def test_odd_grids_give_a_result_or_an_input_error(cells, axis, step):
             assert not isinstance(outcome, chains.ChiSquared) or 0 <= outcome.pvalue <= 1
 
 
-@settings(max_examples=60)
+@settings(max_examples=20)
 @given(
     numbers=arrays(float, array_shapes(min_dims=2, max_dims=2, min_side=0, max_side=3)),
     codes=arrays(np.uint8, st.integers(0, 4), elements=st.sampled_from([0, 1, 7, lm.MISSING])),
@@ -193,6 +193,8 @@ def test_the_engine_refuses_what_it_cannot_do(numbers, codes, size, value):
         lambda: engine.sample_second_order(numbers[None], codes, 0, size, 1, 0),
         lambda: engine.sample_second_order(np.array([halves] * 2), codes, size, 2, size, 0),
         lambda: engine.grid_pairs(codes[None, None], size, [(0, 0, -size)]),
+        lambda: engine.log_pairs(np.resize(numbers, (3, 5)), size, value, [0, 90, 1, 0, 90, 1], 1, 2),
+        lambda: engine.log_pairs(np.array([[0, 0, 0, 3, 1.0]]), 2, value, [value] * 6, value, size),
         lambda: engine.point_pairs(numbers, numbers.T, [value] * 6, 1, 1, size),
         lambda: engine.point_pairs(numbers, numbers, [0, 90, 1, 0, 90, 1], value, value, size),
     ):

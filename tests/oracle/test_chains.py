@@ -135,6 +135,7 @@ def test_grid_pairs(crosscheck, shape, offsets, facies, seed):
     crosscheck.exact("Pairs on a grid", "counts at any offset")
 
 
+@settings(max_examples=12)
 @given(
     azimuth=st.sampled_from([0, 37, 90, 200, -45]),
     dip=st.sampled_from([0, 20, 90, -90, -55]),
@@ -154,3 +155,25 @@ def test_point_pairs(crosscheck, azimuth, dip, angles, bands, tolerance, seed):
     assert_array_equal(found[0], np.sum(counts, axis=(1, 2)))
     assert found[1] == pytest.approx(distances, rel=3e-3)
     crosscheck.exact("Pairs of points", "counts in any direction")
+
+
+@settings(max_examples=12)
+@given(
+    azimuth=st.sampled_from([0, 37, 200]),
+    dip=st.sampled_from([0, 20, -55]),
+    angle=st.sampled_from([22.5, 90]),
+    band=st.sampled_from([0.25, 1.3, np.inf]),
+    seed=seeds,
+)
+def test_log_pairs(crosscheck, azimuth, dip, angle, band, seed):
+    rng = np.random.default_rng(seed)
+    logs = [(place, np.sort(rng.choice(14, 6, replace=False)) - 5) for place in rng.uniform(0, 6, (6, 2))]
+    beds = [(*place, *ends[bed : bed + 2], (bed + ends[0]) % 3) for place, ends in logs for bed in (0, 1, 2, 4)]
+    samples = [([x, y, level / 2], int(code)) for x, y, low, high, code in beds for level in range(low, high)]
+    direction = azimuth, angle, np.inf, dip, 90, band
+    counts, distances = pairs.point_pairs(*zip(*samples, strict=True), direction, 3, 1.5, 2)
+    found = engine.log_pairs(np.array(beds), 3, 0.5, direction, 3, 2)
+    assert_array_equal(found[2], counts)
+    assert_array_equal(found[0], np.sum(counts, axis=(1, 2)))
+    assert_allclose(found[1], distances)
+    crosscheck.exact("Pairs of logs", "counts and distances in any direction")

@@ -12,3 +12,6 @@ def grid_pairs(cells: Cells, facies: int, offsets: Sequence[Sequence[int]]) -> N
 def point_pairs(
     positions: Floats, values: Floats, direction: Sequence[float], spacing: float, tolerance: float, lags: int
 ) -> tuple[Floats, Floats, Floats]: ...
+def log_pairs(
+    beds: Floats, facies: int, step: float, direction: Sequence[float], spacing: float, lags: int
+) -> tuple[Floats, Floats, Floats]: ...

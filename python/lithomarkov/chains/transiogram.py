@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy import spatial
 
 from .. import _engine
@@ -22,7 +21,7 @@ from .succession import Succession
 Direction = str | tuple[float, float]
 
 _AXES = {"x": (90.0, 0.0), "y": (0.0, 0.0), "z": (0.0, 90.0), "lateral": (0.0, 0.0)}
-_MOST_POINTS = 50_000_000
+_MOST_LEVELS = 1e12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -142,29 +141,30 @@ def _between_wells(
 ) -> Transiogram:
     step = Succession(wells).step
     band = step / 2 if band is None else positive(band, "band")
-    positions, codes = _points(wells, min(step, 2 * band))
+    step = min(step, 2 * band)
+    beds, count = _on_levels(wells, step), len(wells.facies)
     places = wells.intervals.groupby("well")[["x", "y"]].mean().drop_duplicates().to_numpy()
     if len(places) < 2 and spacing is None:
         raise InputError('All wells stand in one place, so only "z" can be measured; give wells that stand apart.')
     spacing = spacing or float(np.median(spatial.KDTree(places).query(places, [2])[0]))
     search = (angles[0], 90 if lateral else angle, np.inf, angles[1], 90, band)
-    indicators = np.eye(len(wells.facies))[codes]
-    # The engine's lag 0 would mix the points themselves with close neighbours, which real sites have many of.
-    count, distance, pairs = _engine.succession.point_pairs(positions, indicators, search, spacing, spacing / 2, lags)
-    pairs[0], distance[0] = np.diag(indicators.sum(axis=0)), 0
-    lag = np.divide(distance, count, out=np.arange(lags + 1) * spacing, where=count > 0)
+    totals, distance, pairs = _engine.succession.log_pairs(beds, count, step, search, spacing, lags)
+    # The engine's lag 0 would mix the samples themselves with close neighbours, which real sites have many of.
+    pairs[0], distance[0] = np.diag(np.bincount(beds[:, 4].astype(np.intp), beds[:, 3] - beds[:, 2], count)), 0
+    lag = np.divide(distance, totals, out=np.arange(lags + 1) * spacing, where=totals > 0)
     return _made(wells.facies, lag, _both_ways(pairs) if lateral else pairs)
 
 
-def _points(wells: Wells, step: float) -> tuple[Floats, Any]:
-    """Samples (x, y, z) on levels that all wells share, and their codes."""
-    table: pd.DataFrame = wells.intervals
+def _on_levels(wells: Wells, step: float) -> Floats:
+    """Rising beds as x, y, their first level, the one after their last, and their code. All wells share levels."""
+    table = wells.intervals
     # The levels keep clear of round depths, where contacts lie.
     low, high = (np.ceil(table[end].to_numpy() / step - 0.4973) for end in ("base", "top"))
-    if not 0 < (high - low).sum() <= _MOST_POINTS:
-        raise InputError(f"That band takes {(high - low).sum():,.0f} samples of the logs; give another.")
-    count = (high - low).astype(np.intp)
-    row = np.repeat(np.arange(len(table)), count)
-    level = low[row] + np.arange(len(row)) - np.repeat(count.cumsum() - count, count)
+    if not (high > low).any() or max(abs(low).max(), abs(high).max()) > _MOST_LEVELS:
+        raise InputError(f"That band samples the logs every {step:g}, which does not suit them; give another.")
     place = table[["x", "y"]].to_numpy()
-    return np.column_stack([(place - place[0])[row], level * step]), wells.codes[row]
+    rows = np.column_stack([place - place[0], low, high, wells.codes])[high > low][::-1]
+    continued = (rows[1:, [0, 1, 2, 4]] == rows[:-1, [0, 1, 3, 4]]).all(axis=1)
+    beds: Floats = rows[np.r_[True, ~continued]]
+    beds[:, 3] = rows[np.r_[~continued, True], 3]
+    return beds

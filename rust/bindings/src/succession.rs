@@ -1,6 +1,6 @@
 //! `_engine.succession`.
 
-use engine::succession::{self, Search, SecondOrder};
+use engine::succession::{self, PairSums, Search, SecondOrder};
 use numpy::{
     PyArray1, PyArray2, PyArray3, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyReadonlyArray3,
     PyUntypedArrayMethods,
@@ -64,21 +64,35 @@ fn point_pairs<'py>(
     lags: usize,
 ) -> PyResult<Sums<'py>> {
     engine::ensure(positions.shape()[1] == 3, || "positions needs the columns x, y and z".into()).map_err(raise)?;
-    let [azimuth, azimuth_tolerance, horizontal_band, dip, dip_tolerance, vertical_band] = direction;
-    let search = Search {
-        azimuth,
-        azimuth_tolerance,
-        horizontal_band,
-        dip,
-        dip_tolerance,
-        vertical_band,
-        spacing,
-        tolerance,
-        lags,
-    };
+    let search = search(direction, spacing, tolerance, lags);
     let (width, positions, values) = (values.shape()[1], flat(&positions), flat(&values));
     let sums = run(py, |stop| succession::point_pairs(positions.as_chunks().0, &values, width, search, stop))?;
-    let products = PyArray1::from_vec(py, sums.products).reshape([lags + 1, width, width])?;
+    into_arrays(py, sums, width)
+}
+
+#[pyfunction]
+fn log_pairs<'py>(
+    py: Python<'py>,
+    beds: PyReadonlyArray2<'py, f64>,
+    facies: usize,
+    step: f64,
+    direction: [f64; 6],
+    spacing: f64,
+    lags: usize,
+) -> PyResult<Sums<'py>> {
+    engine::ensure(beds.shape()[1] == 5, || "beds needs x, y, two levels and a facies".into()).map_err(raise)?;
+    let (beds, search) = (flat(&beds), search(direction, spacing, spacing / 2.0, lags));
+    let sums = run(py, |stop| succession::log_pairs(beds.as_chunks().0, facies, step, search, stop))?;
+    into_arrays(py, sums, facies)
+}
+
+fn search(direction: [f64; 6], spacing: f64, tolerance: f64, lags: usize) -> Search {
+    let [azimuth, azimuth_tolerance, horizontal_band, dip, dip_tolerance, vertical_band] = direction;
+    Search { azimuth, azimuth_tolerance, horizontal_band, dip, dip_tolerance, vertical_band, spacing, tolerance, lags }
+}
+
+fn into_arrays(py: Python<'_>, sums: PairSums, width: usize) -> PyResult<Sums<'_>> {
+    let products = PyArray1::from_vec(py, sums.products).reshape([sums.pairs.len(), width, width])?;
     Ok((PyArray1::from_vec(py, sums.pairs), PyArray1::from_vec(py, sums.distances), products))
 }
 
@@ -86,5 +100,6 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(sample_chain, module)?)?;
     module.add_function(wrap_pyfunction!(sample_second_order, module)?)?;
     module.add_function(wrap_pyfunction!(grid_pairs, module)?)?;
+    module.add_function(wrap_pyfunction!(log_pairs, module)?)?;
     module.add_function(wrap_pyfunction!(point_pairs, module)?)
 }

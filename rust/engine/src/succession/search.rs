@@ -70,6 +70,14 @@ impl Cone {
         [vertical_band / sin.abs(), horizontal_band, vertical_band / cos].map(|band| spacing.min(band).max(1e-300))
     }
 
+    /// The heights between which the vertical band lies, at a separation on the map.
+    pub fn heights(&self, along: f64, across: f64) -> Span {
+        let (sin, cos) = self.dip;
+        let level = (along * along + across * across).sqrt();
+        let centre = if along > 0.0 || (along == 0.0 && across >= 0.0) { level * sin } else { -level * sin };
+        [-1.0, 1.0].map(|side| (centre + side * self.search.vertical_band) / cos.max(1e-300))
+    }
+
     /// The class of one separation, if it has one.
     pub fn class_of(&self, separation: [f64; 3]) -> Option<usize> {
         match self.judge(separation.map(|value| [value; 2])) {
