@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 import lithomarkov as lm
-from lithomarkov.models.coupled.model import _setup
 from harness import Row, numpy_seconds, peak_megabytes, timed
+from lithomarkov.models.coupled.model import _setup
 
 FACIES = 8
 

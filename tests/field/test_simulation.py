@@ -74,6 +74,13 @@ def test_quenching_keeps_a_trend_up_to_the_faces_of_the_grid():
     assert (cells == 0).mean(axis=(0, 2, 3)) == pytest.approx(trend.at(0, 0, grid.z)[:, 0], abs=0.04)
 
 
+def test_cells_longer_than_the_bodies_get_a_note():
+    model = lm.MarkovField(z=CYCLE, lateral_lengths=8)
+    notes = [model.simulate(lm.Grid(nx=9, ny=9, nz=9, dx=dx), rng=0).attrs["notes"] for dx in (2, 50)]
+    assert "speckled" not in notes[0]
+    assert "longer than the bodies along x, so" in notes[1]
+
+
 def test_one_large_realization_is_the_same_on_any_threads():
     model, grid = lm.MarkovField(z=CYCLE, lateral_lengths=8), lm.Grid(nx=90, ny=80, nz=40)
     hard = np.full(grid.shape, lm.MISSING, np.uint8)

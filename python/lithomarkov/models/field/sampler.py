@@ -17,14 +17,30 @@ from .orientation import frames_on
 LocalProportions = Callable[[int], NDArray[np.floating]]
 
 _CELLS_A_BATCH = 1 << 18
+_LEAST_CORRELATION = 0.1  # Between adjacent cells, for bodies to show.
+
+
+def _one_step(proportions: Floats, rates: Floats, frame: list[float], axis: int) -> Floats:
+    """The transition probabilities to the next cell along one of (z, y, x)."""
+    return np.reshape(_engine.field.transitions(proportions, rates, frame[axis::3]), (-1, len(proportions)))
+
+
+def _unresolved(proportions: Floats, rates: Floats, frame: list[float], grid: Grid) -> tuple[str, ...]:
+    chance = proportions @ proportions
+    alike = [proportions @ np.diag(_one_step(proportions, rates, frame, axis)) for axis in range(3)]
+    axes = ["zyx"[a] for a in (2, 1, 0) if grid.shape[a] > 1 and alike[a] - chance < _LEAST_CORRELATION * (1 - chance)]
+    note = (
+        f"The cells are longer than the bodies along {' and '.join(axes)}, so realizations will look speckled. Use "
+        "smaller cells; or, if you know the bodies to be longer than the model has them, give their lengths."
+    )
+    return (note,) if axes else ()
 
 
 class _Line:
     """Along one line of cells the field is a plain chain, which can be drawn exactly and needs no quenching."""
 
     def __init__(self, proportions: Floats, rates: Floats, frame: list[float], hard: Cells) -> None:
-        step = np.reshape(frame, (3, 3))[:, np.argmax(hard.shape)]
-        matrix = np.reshape(_engine.field.transitions(proportions, rates, step.tolist()), (-1, len(proportions)))
+        matrix = _one_step(proportions, rates, frame, int(np.argmax(hard.shape)))
         # Data that the chain all but forbids must still be honoured.
         self._matrix = (1 - 1e-12) * matrix.clip(0) + 1e-12 * proportions
         self._proportions, self._hard = proportions, hard
@@ -67,6 +83,7 @@ class FieldSampler:
             self._strays, hard = (strays, hard.flat[strays]), codes[hard]
         rates = np.array([chain.rates[np.ix_(self._occurring, self._occurring)] for chain in chains])
         frames, frame_of_cell = frames_on(grid, azimuth, dip)
+        self._notes = _unresolved(proportions[self._occurring], rates, frames[0], grid)
         self._field: _Line | _engine.field.Field
         if grid.size == max(grid.shape) and options.sweeps and local is None and frame_of_cell is None:
             self._field = _Line(proportions[self._occurring], rates, frames[0], hard)
@@ -90,4 +107,4 @@ class FieldSampler:
             for layer in cells:
                 layer[...] = codes[layer]
             cells.flat[self._strays[0]] = self._strays[1]
-        return Realization(cells)
+        return Realization(cells, notes=self._notes)
