@@ -7,21 +7,29 @@ export PYO3_PYTHON := $(abspath $(BIN)/python)
 # Modules are compiled on first use, not on install, so that must be allowed.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint crosscheck bench bench-kernels clean
+.PHONY: demo test test-rust test-python lint lint-rust lint-python crosscheck bench bench-kernels clean
 
 demo: .venv/package
 	$(BIN)/lithomarkov demo
 
-test: .venv/package .venv/checks
-	cargo test --locked --quiet --package lithomarkov-engine --lib
-	$(BIN)/pytest --numprocesses auto --quiet
+test: test-rust test-python
 
-lint: .venv/package .venv/checks
+test-rust:
+	cargo test --locked --quiet --package lithomarkov-engine --lib
+
+test-python: .venv/package .venv/checks
+	$(BIN)/pytest --numprocesses auto --dist worksteal --quiet
+
+lint: lint-rust lint-python
+
+lint-rust: .venv/pip
+	cargo fmt --check
+	cargo clippy --locked --quiet --all-targets -- --deny warnings
+
+lint-python: .venv/package .venv/checks
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	cargo fmt --check
-	cargo clippy --locked --quiet --all-targets -- --deny warnings
 
 crosscheck: .venv/package .venv/checks
 	$(BIN)/pytest tests/oracle --crosscheck --numprocesses auto --quiet
@@ -45,6 +53,7 @@ clean:
 	$(BIN)/pip install --quiet --no-compile --editable .
 	touch $@
 
-.venv/checks: .venv/pip pyproject.toml
+# After the package, since two pips cannot share an environment.
+.venv/checks: pyproject.toml | .venv/package
 	$(BIN)/pip install --quiet --no-compile --group test
 	touch $@

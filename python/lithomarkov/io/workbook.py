@@ -70,7 +70,8 @@ def _filled_rows(rows: Iterable[Sequence[object]], name: str, cells: int) -> tup
 
 
 def _table(rows: dict[int, Sequence[object]], name: str, title: str) -> Table:
-    cells = list(rows.values())
+    width = max(map(len, rows.values()), default=0)
+    cells = [row if len(row) == width else [*row, *[None] * (width - len(row))] for row in rows.values()]
     header = header_row(cells)
     body = pd.DataFrame(cells, list(rows), dtype=object).iloc[header + 1 :]
     return make_table(f"{name}, sheet {title!r}", cells[header], body, title)
