@@ -49,6 +49,15 @@ def test_any_number_of_facies_keeps_proportions_and_lengths(count):
     assert changes == pytest.approx(1 - shares @ np.diag(linalg.expm(chain.rates)), rel=0.04 if count <= 16 else 0.06)
 
 
+@pytest.mark.parametrize("count", [10, 20, 40])
+def test_wells_inform_their_surroundings_among_many_facies(count):
+    chain = lm.ContinuousChain.from_lengths(np.full(count, 1 / count), np.linspace(8, 14, count))
+    hard = np.full((1, 2, 25), lm.MISSING, np.uint8)
+    hard[0, 0, 0] = 0
+    field = lm.MarkovField(x=chain, y=chain)._sampler(lm.Grid(nx=25, ny=2), hard, 1)._field
+    assert field.probabilities().reshape(2, 25, count)[0] == pytest.approx(chain.transiogram(range(25))[:, 0], abs=0.03)
+
+
 def test_bodies_are_round():
     cells = draw(lm.MarkovField(x=ROUND, y=ROUND), lm.Grid(nx=300, ny=300), n=2)
     assert unlike(cells, 3, 4) == pytest.approx(unlike(cells, 0, 5), rel=0.04)

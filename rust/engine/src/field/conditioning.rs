@@ -16,7 +16,7 @@ use super::site::{Coding, Site};
 use crate::{MAX_FACIES, Result, Stop, Threads};
 
 const CELLS_A_TASK: usize = 1 << 16;
-const MOST_CACHED_VALUES: usize = 1 << 22;
+const MOST_CACHED_VALUES: usize = 1 << 24;
 
 /// Replaces the site's local proportions by the probabilities given the data.
 pub fn condition(site: &mut Site, geometry: &Geometry, data: &Data, workers: usize, stop: &Stop) -> Result<()> {
@@ -119,7 +119,7 @@ impl<'a> Kriger<'a> {
                 let datum = datum + z - steady.start;
                 let facies = usize::from(self.data.facies[datum]) % WIDTH;
                 let residuals = &self.data.residuals[datum * count..][..WIDTH];
-                let departures = &self.departures[matrix + facies * WIDTH..][..WIDTH];
+                let departures = &self.departures[matrix + facies * count..][..WIDTH];
                 estimate = from_fn(|k| estimate[k] + weight * (residuals[k] + residuals[facies] * departures[k]));
             }
             estimate = from_fn(|k| if (local[k] > 0.0) & (estimate[k] > 0.0) { estimate[k] } else { 0.0 });
@@ -158,10 +158,17 @@ impl<'a> Kriger<'a> {
     }
 
     /// How the transition probabilities depart from those of one shared scale, for each unit of correlation and of
-    /// the datum's own residual. That changes slowly with the offset, so long offsets are rounded to four bits.
+    /// the datum's own residual. That changes slowly with the offset, so offsets are rounded to a few bits: the
+    /// fewer, the more facies make each matrix dear.
     fn departure(&mut self, frame: usize, offset: Offset, width: usize) -> usize {
+        let bits = match self.geometry.chains.facies() {
+            ..=8 => 4,
+            9..=12 => 3,
+            13..=28 => 2,
+            _ => 1,
+        };
         let offset = offset.map(|cells| {
-            let dropped = (cells.abs() | 15).ilog2() - 3;
+            let dropped = (cells.abs() | ((1 << bits) - 1)).ilog2() + 1 - bits;
             cells.signum() * ((cells.abs() + (1 << dropped >> 1)) >> dropped << dropped)
         });
         *self.cached.entry((frame, offset)).or_insert_with(|| {
@@ -171,8 +178,9 @@ impl<'a> Kriger<'a> {
                 self.departures.extend(row.iter().zip(shares).enumerate().map(|(to, (probability, share))| {
                     (((probability - share) / pooled - (f64::from(from == to) - share)) / (1.0 - shares[from])) as f32
                 }));
-                self.departures.resize(start + (from + 1) * width, 0.0);
             }
+            // The last row too is read at the full width.
+            self.departures.resize(self.departures.len() + width - shares.len(), 0.0);
             start
         })
     }
