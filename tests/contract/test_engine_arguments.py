@@ -61,6 +61,7 @@ def work_of_the_oracle_tests(latest):
     field.probabilities()
     field.quench(field.draw(0, 1) % 3, 1, 0)
     _engine.field.transitions(CHAIN.proportions.copy(), np.array([CHAIN.rates] * 3), [1.0, 2.0, 0.5])
+    _engine.succession.point_pairs(np.arange(18.0).reshape(6, 3), np.eye(6, 2), [45, 60, 9, 30, 60, 9], 5.0, 2.5, 3)
     annealing = latest["anneal.Transitions.anneal"]
     annealing[0].replay(annealing[1], [[1, 8], [9, 2]])
     annealing = latest["anneal.Patterns.anneal"]
