@@ -106,17 +106,17 @@ def boundary_swaps(
 
     Before each cycle a multiplier for each class moves by `gain` towards the class's slope, in temperatures.
     """
-    pulls = multipliers = [0.0 for _ in objective.differences(start)]
+    linear_terms = multipliers = [0.0 for _ in objective.differences(start)]
 
     def steer(image: Image, temperature: float) -> None:
-        nonlocal pulls, multipliers
+        nonlocal linear_terms, multipliers
         slopes = [2 * weight * excess / temperature for weight, excess in objective.differences(image)]
         multipliers = [old + gain * max(-1, min(slope, 1)) for old, slope in zip(multipliers, slopes, strict=True)]
-        pulls = [multiplier * temperature for multiplier in multipliers]
+        linear_terms = [multiplier * temperature for multiplier in multipliers]
 
     def steered(image: Image) -> float:
-        pairs = zip(objective.differences(image), pulls, strict=True)
-        return sum(weight * excess**2 + pull * excess for (weight, excess), pull in pairs)
+        pairs = zip(objective.differences(image), linear_terms, strict=True)
+        return sum(weight * excess**2 + linear_term * excess for (weight, excess), linear_term in pairs)
 
     def visits(run: Run) -> Iterator[Visit]:
         offers: dict[tuple[int, int], dict[int, Cell]] = defaultdict(dict)

@@ -43,12 +43,12 @@ def explanatory(level: Level, facies: int, neighbour: Neighbour) -> list[int]:
     return [int(on) for on in z]
 
 
-def conditional(z: Sequence[float], theta: Sequence[Sequence[float]], pulls: Sequence[float] = ()) -> list[float]:
+def conditional(z: Sequence[float], theta: Sequence[Sequence[float]], weights: Sequence[float] = ()) -> list[float]:
     """The probability of each facies: one factor of Eq. 3."""
     logits = [sum(a * b for a, b in zip(z, column, strict=True)) for column in zip(*theta, strict=True)]
-    logits = [logit + pull for logit, pull in zip(logits, pulls or [0] * len(logits), strict=True)]
-    weights = [math.exp(logit - max(logits)) for logit in logits]
-    return [weight / sum(weights) for weight in weights]
+    logits = [logit + weight for logit, weight in zip(logits, weights or [0] * len(logits), strict=True)]
+    odds = [math.exp(logit - max(logits)) for logit in logits]
+    return [one / sum(odds) for one in odds]
 
 
 def in_sweep_order(sweep: str, cells: Sequence[Cell]) -> list[Cell]:
@@ -84,7 +84,7 @@ def log_probability(levels: Sequence[Level], shape: Cell, grid: Grid) -> float:
 def distribution(levels: Sequence[Level], shape: Cell, data: Grid, kernel: Kernel) -> dict[tuple[int, ...], float]:
     """The probability of drawing each grid, with x fastest. Without data it is Eq. 2.
 
-    A datum is not drawn. Until the path reaches it, it pulls other cells to its facies; the strongest pull counts.
+    A datum is not drawn. Until the path reaches it, it adds a weight to its facies; the largest weight counts.
     """
     facies = len(levels[0].theta[0])
     partial: list[tuple[dict[Cell, int], float]] = [({}, 1.0)]
@@ -94,12 +94,12 @@ def distribution(levels: Sequence[Level], shape: Cell, data: Grid, kernel: Kerne
             if cell in data:
                 longer.append(({**grid, cell: data[cell]}, chance))
                 continue
-            pulls = [0.0] * facies
+            weights = [0.0] * facies
             for place, k in data.items():
                 if place not in grid:
                     steps = tuple(to - start for to, start in zip(cell, place, strict=True))
-                    pulls[k] = max(pulls[k], kernel.get((k, steps), 0))
-            shares = conditional(explanatory(level, facies, around(grid, cell, spacing)), level.theta, pulls)
+                    weights[k] = max(weights[k], kernel.get((k, steps), 0))
+            shares = conditional(explanatory(level, facies, around(grid, cell, spacing)), level.theta, weights)
             longer += [({**grid, cell: k}, chance * share) for k, share in enumerate(shares)]
         partial = longer
     return {tuple(grid[cell] for cell in sorted(grid)): chance for grid, chance in partial}

@@ -76,7 +76,7 @@ def test_the_edges_are_like_the_middle(channels):
         assert [strip.mean() for strip in strips] == pytest.approx([measure[:, 20:40, 20:40].mean()] * 4, rel=0.2)
 
 
-def test_data_leave_no_spikes_because_they_pull(channels):
+def test_data_leave_no_spikes_because_of_their_weights(channels):
     assert max(spike_ratios(channels, CHANNELS)) < 2
     blind = to_document(channels) | {"pull": {"shape": [2, 1, 1, 1], "rows": ["00", "00"]}}
     assert min(spike_ratios(from_document(blind), CHANNELS)) > 3

@@ -30,13 +30,13 @@ def oracle(chain):
     return FieldModel(chain.proportions.tolist(), [axis.rates.tolist() for axis in axes(chain)[::-1]])
 
 
-def engine(chain, shape, hard=None, local=None, *, conditioned=False, **options):
+def engine(chain, shape, hard=None, local=None, **options):
     cells = np.full(shape, lm.MISSING, np.uint8)
     for cell, facies in (hard or {}).items():
         cells[cell] = facies
     grid = lm.Grid(nz=shape[0], ny=shape[1], nx=shape[2])
     layer = None if local is None else lambda z: np.moveaxis(local[z], -1, 0)
-    return FieldSampler(axes(chain), grid, cells, Options(**options), local=layer, conditioned=conditioned)._field
+    return FieldSampler(axes(chain), grid, cells, Options(**options), local=layer)._field
 
 
 def by_cell(values, shape):

@@ -111,7 +111,7 @@ def test_samples_follow_equation_2(crosscheck, facies, shape, plans):
     crosscheck.rejects(NAME, "coefficients halved", follows(drawn, oracle.distribution(twins, shape, {}, {})))
 
 
-def test_data_pull_on_the_cells_before_them(crosscheck):
+def test_data_weigh_on_the_cells_before_them(crosscheck):
     rng = np.random.default_rng(2)
     levels = [random_level(rng, 2, "+x+y"), random_level(rng, 2, "+x+y", 2)]
     kernel = rng.integers(30, size=(2, 1, 5, 5), dtype=np.uint8)
@@ -120,11 +120,11 @@ def test_data_pull_on_the_cells_before_them(crosscheck):
     drawn = samples(model_of(levels, kernel), data.shape, crosscheck.samples(1000), data)
 
     def exact(kernel):
-        pulls = {(k, (z, y - 2, x - 2)): step * engine.PULL_STEP for (k, z, y, x), step in np.ndenumerate(kernel)}
-        return oracle.distribution([twin(level) for level in levels], data.shape, as_dict(data), pulls)
+        weights = {(k, (z, y - 2, x - 2)): step * engine.WEIGHT_STEP for (k, z, y, x), step in np.ndenumerate(kernel)}
+        return oracle.distribution([twin(level) for level in levels], data.shape, as_dict(data), weights)
 
     crosscheck.agrees(NAME, "enumeration with data", follows(drawn, exact(kernel)))
-    crosscheck.rejects(NAME, "pull mirrored", follows(drawn, exact(kernel[:, :, ::-1, ::-1])))
+    crosscheck.rejects(NAME, "conditioning weights mirrored", follows(drawn, exact(kernel[:, :, ::-1, ::-1])))
 
 
 def test_a_wrapped_grid_has_no_sides(crosscheck):

@@ -15,7 +15,7 @@ class Plan:
         exact: bool,
         across: NDArray[np.float64] | None = None,
         refresh: float = 1.0,
-        lookouts: Sequence[tuple[str, NDArray[np.float64], float]] = ...,
+        nearest_data: Sequence[tuple[str, NDArray[np.float64], float]] = ...,
     ) -> Self: ...
     def draw(self, seed: int, backward: NDArray[np.uint8]) -> tuple[NDArray[np.uint8], int]: ...
 

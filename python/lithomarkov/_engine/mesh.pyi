@@ -4,7 +4,7 @@ from typing import final
 import numpy as np
 from numpy.typing import NDArray
 
-PULL_STEP: float
+WEIGHT_STEP: float
 
 @final
 class Terms:
@@ -40,7 +40,7 @@ class Expansion:
     def gram(self, most: int) -> NDArray[np.float64]: ...
 
 @final
-class Pull: ...
+class ConditioningWeights: ...
 
 @final
 class Stage:
@@ -52,10 +52,10 @@ class Stage:
         falling: Sequence[bool],
         halved: int | None,
     ) -> Stage: ...
-    def pull(
+    def conditioning_weights(
         self, shape: Sequence[int], spacing: Sequence[int], data: NDArray[np.int64], kernel: NDArray[np.uint8]
-    ) -> Pull: ...
+    ) -> ConditioningWeights: ...
     def draw(
-        self, cells: NDArray[np.uint8], pull: Pull | None, start: Sequence[float] | None, seed: int, stream: int
+        self, cells: NDArray[np.uint8], conditioning: ConditioningWeights | None, start: Sequence[float] | None, seed: int, stream: int
     ) -> NDArray[np.uint8]: ...
     def log_likelihood(self, cells: NDArray[np.uint8]) -> float: ...

@@ -109,7 +109,7 @@ impl Patterns {
             Ok(anneal::Target { window: Window::new(size, stride)?, patterns, frequencies, floor, weight })
         });
         let targets = targets.collect::<engine::Result<_>>().map_err(raise)?;
-        let shares = shares.map(|(proportions, coverage, weight)| anneal::Shares {
+        let shares = shares.map(|(proportions, coverage, weight)| anneal::Proportions {
             proportions,
             coverage: flat(&coverage).into_owned(),
             weight,

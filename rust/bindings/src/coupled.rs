@@ -1,6 +1,6 @@
 //! `_engine.coupled`.
 
-use engine::coupled::{self, Direction, LookoutSpec, Spec, Targets};
+use engine::coupled::{self, Direction, NearestDataSpec, Spec, Targets};
 use engine::{Error, Shape};
 use numpy::PyUntypedArrayMethods;
 use numpy::{
@@ -21,7 +21,7 @@ struct Plan {
 #[pymethods]
 impl Plan {
     #[new]
-    #[pyo3(signature = (hard, panels, rules, *, exact, across=None, refresh=1.0, lookouts=Vec::new()))]
+    #[pyo3(signature = (hard, panels, rules, *, exact, across=None, refresh=1.0, nearest_data=Vec::new()))]
     fn new(
         hard: PyReadonlyArray3<u8>,
         panels: PyReadonlyArray1<u8>,
@@ -29,19 +29,19 @@ impl Plan {
         exact: bool,
         across: Option<PyReadonlyArray2<f64>>,
         refresh: f64,
-        lookouts: Vec<(String, PyReadonlyArray4<f64>, f64)>,
+        nearest_data: Vec<(String, PyReadonlyArray4<f64>, f64)>,
     ) -> PyResult<Self> {
         let (py, shape, facies) = (hard.py(), shape_of(&hard)?, rules.shape()[4]);
         let (hard, panels, rules, across) = (flat(&hard), flat(&panels), flat(&rules), across.as_ref().map(flat));
-        let tables: Vec<_> = lookouts.iter().map(|(_, likelihoods, _)| flat(likelihoods)).collect();
-        let lookouts = (lookouts.iter().zip(&tables))
+        let tables: Vec<_> = nearest_data.iter().map(|(_, likelihoods, _)| flat(likelihoods)).collect();
+        let nearest_data = (nearest_data.iter().zip(&tables))
             .map(|((name, _, spread), likelihoods)| {
-                Ok(LookoutSpec { direction: direction(name)?, likelihoods, spread: *spread })
+                Ok(NearestDataSpec { direction: direction(name)?, likelihoods, spread: *spread })
             })
             .collect::<PyResult<_>>()?;
         let across = across.as_deref();
         let spec =
-            Spec { shape, facies, hard: &hard, panels: &panels, rules: &rules, across, refresh, exact, lookouts };
+            Spec { shape, facies, hard: &hard, panels: &panels, rules: &rules, across, refresh, exact, nearest_data };
         Ok(Self { plan: run(py, |stop| coupled::plan(&spec, stop))?, shape })
     }
 
@@ -59,7 +59,7 @@ fn direction(name: &str) -> PyResult<Direction> {
         "below" => Ok(Direction::Below),
         "ahead" => Ok(Direction::Ahead),
         "behind" => Ok(Direction::Behind),
-        _ => Err(raise(Error::Input(format!("a lookout faces {name:?}; give below, ahead or behind")))),
+        _ => Err(raise(Error::Input(format!("the direction is {name:?}; give below, ahead or behind")))),
     }
 }
 

@@ -59,9 +59,9 @@ impl Setup {
         })
     }
 
-    fn finish(&self, py: Python<'_>, conditioned: bool, threads: usize) -> PyResult<Field> {
+    fn finish(&self, py: Python<'_>, threads: usize) -> PyResult<Field> {
         let take = || self.0.lock().unwrap_or_else(PoisonError::into_inner).take().ok_or_else(finished);
-        run(py, |stop| take()?.finish(conditioned, threads, stop)).map(Field)
+        run(py, |stop| take()?.finish(threads, stop)).map(Field)
     }
 }
 

@@ -99,7 +99,7 @@ impl Expansion {
 }
 
 #[pyclass(frozen, module = "lithomarkov._engine.mesh")]
-struct Pull(mesh::Pull);
+struct ConditioningWeights(mesh::ConditioningWeights);
 
 #[pyclass(frozen, module = "lithomarkov._engine.mesh")]
 struct Stage(mesh::Stage);
@@ -118,28 +118,35 @@ impl Stage {
         path.and_then(|path| mesh::Stage::new(&terms.0, &flat(&coefficients), path)).map(Self).map_err(raise)
     }
 
-    fn pull(
+    fn conditioning_weights(
         &self,
         py: Python<'_>,
         shape: [usize; 3],
         spacing: [u16; 3],
         data: PyReadonlyArray2<'_, i64>,
         kernel: PyReadonlyArray4<'_, u8>,
-    ) -> PyResult<Pull> {
+    ) -> PyResult<ConditioningWeights> {
         let (columns, sizes, data, kernel) = (data.dims()[1], kernel.dims(), flat(&data), flat(&kernel));
-        let pull = run(py, |stop| {
+        let conditioning = run(py, |stop| {
             ensure(columns == 4, || "each datum needs z, y, x and a facies".into())?;
             let window = Shape::new([sizes[1], sizes[2], sizes[3]])?;
-            mesh::Pull::new(self.0.path(), Shape::new(shape)?, spacing, data.as_chunks().0, (&kernel, window), stop)
+            mesh::ConditioningWeights::new(
+                self.0.path(),
+                Shape::new(shape)?,
+                spacing,
+                data.as_chunks().0,
+                (&kernel, window),
+                stop,
+            )
         });
-        pull.map(Pull)
+        conditioning.map(ConditioningWeights)
     }
 
     fn draw<'py>(
         &self,
         py: Python<'py>,
         cells: PyReadonlyArray3<'py, u8>,
-        pull: Option<&Pull>,
+        conditioning: Option<&ConditioningWeights>,
         start: Option<Vec<f64>>,
         seed: u64,
         stream: u64,
@@ -148,7 +155,13 @@ impl Stage {
         let drawn = run(py, |stop| {
             let mut cells = engine::filled(given.len(), 0)?;
             cells.copy_from_slice(&given);
-            self.0.draw((&mut cells, shape), pull.map(|pull| &pull.0), start.as_deref(), [seed, stream], stop)?;
+            self.0.draw(
+                (&mut cells, shape),
+                conditioning.map(|conditioning| &conditioning.0),
+                start.as_deref(),
+                [seed, stream],
+                stop,
+            )?;
             Ok(cells)
         });
         into_grid(py, drawn?, shape)
@@ -161,10 +174,10 @@ impl Stage {
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add("PULL_STEP", mesh::Pull::STEP)?;
+    module.add("WEIGHT_STEP", mesh::ConditioningWeights::STEP)?;
     module.add_class::<Terms>()?;
     module.add_class::<Design>()?;
     module.add_class::<Expansion>()?;
-    module.add_class::<Pull>()?;
+    module.add_class::<ConditioningWeights>()?;
     module.add_class::<Stage>()
 }

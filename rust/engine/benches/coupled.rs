@@ -23,7 +23,7 @@ fn section(criterion: &mut Criterion, name: &str, wells: bool) -> Result<()> {
         across: None,
         refresh: 1.0,
         exact: true,
-        lookouts: vec![],
+        nearest_data: vec![],
     };
     let (plan, stop) = (plan(&spec, &Stop::default())?, Stop::default());
     let backward: Vec<bool> = (0..SIDE).map(|row| row % 2 == 1).collect();

@@ -15,7 +15,7 @@ fn field(sweeps: usize) -> Field {
     let domain = Domain { shape, hard: &hard, active: None, frames, frame_of_cell: None };
     let (options, stop) = (Options { neighbours: 6, sweeps, force_proportions: true }, Stop::default());
     let setup = Setup::new(Chains::new(&[0.25; 4], &rates).unwrap(), &domain, options, &stop).unwrap();
-    setup.finish(false, 1, &stop).unwrap()
+    setup.finish(1, &stop).unwrap()
 }
 
 fn kernels(criterion: &mut Criterion) {

@@ -27,7 +27,7 @@ class CoupledSampler:
             exact=options.conditioning == "exact",
             across=None if options.calibrate else setup.panels[0].across,
             refresh=setup.refresh,
-            lookouts=_lookouts(setup.panels, turned.shape, options.calibrate) if hard.min() < MISSING else [],
+            nearest_data=_nearest_data(setup.panels, turned.shape, options.calibrate) if hard.min() < MISSING else [],
         )
 
     def draw(self, seed: int, threads: int) -> Realization:
@@ -36,7 +36,7 @@ class CoupledSampler:
         return Realization(cells, {"impossible_cells": impossible}, self.setup.notes)
 
 
-def _lookouts(panels: Sequence[Panel], shape: tuple[int, ...], calibrated: bool) -> list[tuple[str, Floats, float]]:
+def _nearest_data(panels: Sequence[Panel], shape: tuple[int, ...], calibrated: bool) -> list[tuple[str, Floats, float]]:
     """The directions in which a cell sees known cells outside its row: none in the paper's sections."""
     sections, rows, _ = shape
     first = panels[0]

@@ -54,9 +54,9 @@ class FieldSampler:
     """Cokriging sequential simulation, then quenching.
 
     `chains` are those of x, y and z, with one set of facies and proportions. `local` gives the proportions in a
-    layer, as an array that broadcasts to (K, y, x); the hard data are kriged around them, unless `conditioned` says
-    that they hold the data's influence already. `azimuth` and `dip` are as in `model_axes`: numbers, or arrays that
-    broadcast to the grid's shape. With an azimuth of None the chains follow the grid's own axes.
+    layer, as an array that broadcasts to (K, y, x); the hard data are kriged around them. `azimuth` and `dip` are
+    as in `model_axes`: numbers, or arrays that broadcast to the grid's shape. With an azimuth of None the chains follow
+    the grid's own axes.
     """
 
     def __init__(
@@ -67,7 +67,6 @@ class FieldSampler:
         options: Options,
         *,
         local: LocalProportions | None = None,
-        conditioned: bool = False,
         azimuth: float | Floats | None = None,
         dip: float | Floats = 0,
         threads: int = 1,
@@ -97,7 +96,7 @@ class FieldSampler:
             for first in range(0, grid.nz, batch):
                 layers = (np.broadcast_to(local(z), layer_shape) for z in range(first, min(first + batch, grid.nz)))
                 setup.set_layers(first, [np.ascontiguousarray(layer[self._occurring], np.float32) for layer in layers])
-        self._field = setup.finish(conditioned, threads)
+        self._field = setup.finish(threads)
 
     def draw(self, seed: int, threads: int) -> Realization:
         cells = self._field.draw(seed, threads)

@@ -44,7 +44,7 @@ class MarkovMesh(Model):
         notes: Iterable[str] = (),
     ) -> None:
         super().__init__(list(facies), list(notes))
-        self._levels, self._proportions, self._pull = tuple(levels), frozen(proportions.copy()), pull
+        self._levels, self._proportions, self._kernel = tuple(levels), frozen(proportions.copy()), pull
         self._margins = check_switch(margins, "margins")
 
     @classmethod
@@ -86,9 +86,9 @@ class MarkovMesh(Model):
             notes += rescaled
             if absent := [labels[code] for code in np.flatnonzero((target > 0) & (training.proportions == 0))]:
                 raise InputError(f"The image holds no {listed(absent)}, so none can be drawn; give it a share of 0.")
-        found, pull = learn(training, options, target)
+        found, kernel = learn(training, options, target)
         warn(notes)
-        return cls(labels, found, target, pull, margins=margins, notes=notes)
+        return cls(labels, found, target, kernel, margins=margins, notes=notes)
 
     @property
     def proportions(self) -> Floats:
@@ -129,7 +129,7 @@ class MarkovMesh(Model):
             if reach == 0 and size > 1
         ]
         start = self._proportions if self._margins else None
-        return MeshSampler(self._levels, grid.shape, start, hard, self._pull, notes)
+        return MeshSampler(self._levels, grid.shape, start, hard, self._kernel, notes)
 
     def _targets(self, grid: Grid) -> tuple[Floats | None, dict[str, "Chain | ContinuousChain"]]:
         return self._proportions, {}
@@ -141,7 +141,7 @@ class MarkovMesh(Model):
             "margins": self._margins,
             "notes": self.notes,
             "levels": [level.to_json() for level in self._levels],
-            "pull": kernel_to_json(self._pull),
+            "pull": kernel_to_json(self._kernel),
         }
 
     @classmethod
@@ -156,8 +156,8 @@ class MarkovMesh(Model):
             )
         levels = [Level.from_json(level, len(labels)) for level in stored["levels"]]
         shares = by_facies(stored["proportions"], labels, "proportions")
-        pull = kernel_from_json(stored["pull"], len(labels))
-        return cls(labels, levels, shares, pull, margins=stored["margins"], notes=map(str, stored["notes"]))
+        kernel = kernel_from_json(stored["pull"], len(labels))
+        return cls(labels, levels, shares, kernel, margins=stored["margins"], notes=map(str, stored["notes"]))
 
     def __repr__(self) -> str:
         size = sum(level.coefficients.size for level in self._levels)

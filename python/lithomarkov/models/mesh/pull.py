@@ -1,9 +1,9 @@
-"""How strongly a datum draws the cells before it on the path towards its facies.
+"""Conditioning weights: how strongly a datum draws the cells before it on the path towards its facies.
 
 The paper leaves conditioning to Kjønsberg & Kolbjørnsen (2008), who multiply a cell's probabilities by a ratio that
 kriging gives for the data ahead. Here that ratio is read from the image: how much likelier the datum is if the cell
 has its facies than if it has another. The cells behind already say part of that, the more so the further the datum
-lies, so the pull falls off faster than the ratio's logarithm, and pilots set its strength.
+lies, so the weight falls off faster than the ratio's logarithm, and pilots set its strength.
 """
 
 from collections.abc import Mapping, Sequence
@@ -26,14 +26,14 @@ _PILOT_CELLS = 150_000
 _DATA_SHARE = 1 / 400
 
 
-def pull_kernel(image: TrainingImage, levels: Sequence[Level], proportions: Floats, rounds: int) -> Cells:
+def conditioning_kernel(image: TrainingImage, levels: Sequence[Level], proportions: Floats, rounds: int) -> Cells:
     """(facies, z, y, x) about the datum, in the engine's steps of a logit.
 
     Pilots honour points of the image. Each facies' strength is adjusted until its points differ from their neighbours
-    as often as its other cells do: a weaker pull leaves spikes, and a stronger one swells the bodies about the data.
+    as often as its other cells do: a smaller weight leaves spikes, and a larger one swells the bodies about the data.
     """
     ratios = np.maximum(_log_ratios(image), 0)
-    profile = (ratios / 4 + ratios**2 / 2) / mesh.PULL_STEP
+    profile = (ratios / 4 + ratios**2 / 2) / mesh.WEIGHT_STEP
 
     def kernel(logarithms: Floats) -> Cells:
         return np.asarray((profile * np.exp(logarithms)[:, None, None, None]).round().clip(0, 255), np.uint8)

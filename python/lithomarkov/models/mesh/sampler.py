@@ -17,7 +17,7 @@ from .path import Triple
 class MeshSampler:
     """With `start`, the proportions of the cells from which the path sets out, the grid gets margins.
 
-    `kernel` says how the `hard` data pull on the cells that are drawn before them.
+    `kernel` holds the conditioning weights of the `hard` data on the cells that are drawn before them.
     """
 
     def __init__(
@@ -38,8 +38,8 @@ class MeshSampler:
         size = sum(prod(box.shape) for box in self._boxes) * (4 + levels[0].features.facies * bool(codes.size))
         require_memory(size, f"A mesh on {prod(shape):,} cells and their margins", "Use larger cells.")
         self._data = [(indices, codes[inside]) for inside, indices in (box.locate(points) for box in self._boxes)]
-        self._pulls = [
-            level.stage.pull(box.shape, box.spacing, np.column_stack([points - box.start, codes]), kernel)
+        self._weights = [
+            level.stage.conditioning_weights(box.shape, box.spacing, np.column_stack([points - box.start, codes]), kernel)
             if kernel is not None and codes.size
             else None
             for level, box in zip(levels, self._boxes, strict=True)
@@ -53,7 +53,7 @@ class MeshSampler:
                 cells[coarser(level)] = coarse[box.within(self._boxes[at - 1])]
             indices, codes = self._data[at]
             cells[indices] = codes
-            cells = level.stage.draw(cells, self._pulls[at], None if at else self._start, seed, at)
+            cells = level.stage.draw(cells, self._weights[at], None if at else self._start, seed, at)
         return Realization(np.ascontiguousarray(cells[self._inside]), notes=self._notes)
 
 

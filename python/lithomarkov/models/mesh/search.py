@@ -16,7 +16,7 @@ from .level import Level
 from .options import Options
 from .path import Path, Triple
 from .pilots import Judge
-from .pull import pull_kernel
+from .pull import conditioning_kernel
 from .sampler import MeshSampler
 from .steering import steer_finer, steer_first
 from .training import TrainingImage
@@ -28,13 +28,13 @@ _FINALISTS = 3
 
 
 def learn(image: TrainingImage, options: Options, target: Floats) -> tuple[list[Level], Cells]:
-    """The levels, steered to the proportions `target`, and the kernel by which data pull."""
+    """The levels, steered to the proportions `target`, and the kernel of conditioning weights."""
     found = []
 
     def work(index: int, threads: int) -> None:
         search = _Search(image, options)
         levels = search.levels(target)
-        found.append((levels, search.pull(levels, target)))
+        found.append((levels, search.kernel(levels, target)))
 
     # Sums that are split among threads round differently, and pilots would magnify that. Ctrl-C stops a worker
     # without the cost of a new thread for each of the thousands of calls to the engine.
@@ -70,8 +70,8 @@ class _Search:
             levels.append(steer_finer(levels, level, target, self._pilot(1), 12))
         return levels
 
-    def pull(self, levels: list[Level], target: Floats) -> Cells:
-        return pull_kernel(self._image, levels, target, rounds=24 * (self._known >= _FEWEST_JUDGED))
+    def kernel(self, levels: list[Level], target: Floats) -> Cells:
+        return conditioning_kernel(self._image, levels, target, rounds=24 * (self._known >= _FEWEST_JUDGED))
 
     def _best(self) -> _Trial:
         """First the depth and the order of the axes, then the directions along them, and last a closer look."""

@@ -12,7 +12,7 @@ struct Class {
     weight: f64,
     /// The count less its target.
     excess: f64,
-    /// The derivative of the cost by the count, with the multiplier's pull.
+    /// The derivative of the cost by the count, with the multiplier's term.
     slope: f64,
     /// The change that the swap on trial would make.
     pending: f64,
@@ -65,7 +65,7 @@ impl<'a> Counts<'a> {
     /// A step of the method of multipliers.
     ///
     /// While it is warm, disorder holds the counts off their targets, and when cold enough for that to end, swaps have
-    /// all but stopped. A pull that grows with the excess brings the counts home while the grid still moves.
+    /// all but stopped. A multiplier that grows with the excess brings the counts home while the grid still moves.
     pub fn steer(&mut self, gain: f64, temperature: f64) {
         for (class, multiplier) in self.classes.iter_mut().zip(&mut self.multipliers) {
             let slope = 2.0 * class.weight * class.excess;

@@ -1,8 +1,8 @@
 //! The objective of Lyster, Ortiz & Deutsch: multiple-point histograms against their targets.
 
 use super::histogram::{Histogram, Steps};
-use super::shares::Excess;
-use super::{Measure, Shares, Target};
+use super::proportions::Excess;
+use super::{Measure, Proportions, Target};
 use crate::{MISSING, Result, Shape, Stop, check_codes, ensure};
 
 /// The objective for one grid: the weighted sum of a measure over one window or several.
@@ -10,7 +10,7 @@ pub struct Patterns {
     pub(super) shape: Shape,
     pub(super) facies: usize,
     targets: Vec<Target>,
-    shares: Option<Shares>,
+    shares: Option<Proportions>,
     steps: Steps,
 }
 
@@ -19,7 +19,7 @@ impl Patterns {
         shape: Shape,
         facies: usize,
         targets: Vec<Target>,
-        shares: Option<Shares>,
+        shares: Option<Proportions>,
         measure: Measure,
     ) -> Result<Self> {
         check_codes(&[MISSING], Shape::new([1; 3])?, facies)?;

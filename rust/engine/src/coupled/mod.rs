@@ -4,13 +4,13 @@
 //! the cells of a row. Python turns the grid to match, and supplies every matrix.
 
 mod calibration;
-mod lookout;
+mod nearest_data;
 mod row;
 mod rule;
 mod sweep;
 
 pub use calibration::{Targets, balanced_factors};
-pub use lookout::{Direction, LookoutSpec};
+pub use nearest_data::{Direction, NearestDataSpec};
 
 use crate::{Result, Shape, Stop, check_codes, ensure};
 use sweep::Sweep;
@@ -38,7 +38,7 @@ pub struct Spec<'a> {
     pub refresh: f64,
     /// Eq. 24 if true, else Eq. 21.
     pub exact: bool,
-    pub lookouts: Vec<LookoutSpec<'a>>,
+    pub nearest_data: Vec<NearestDataSpec<'a>>,
 }
 
 impl Spec<'_> {
@@ -104,7 +104,7 @@ mod tests {
             across: None,
             refresh: 1.0,
             exact: true,
-            lookouts: vec![],
+            nearest_data: vec![],
         };
         plan(&spec, &Stop::default())?.draw(1, &[false], &Stop::default())
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::lookout::Lookout;
+use super::nearest_data::NearestData;
 use super::rule::{Rule, Vector, product, rescaled};
 use crate::{MISSING, Result, Stop};
 
@@ -19,7 +19,7 @@ pub struct Row<'a, const W: usize> {
     pub hard: &'a [u8],
     /// The starts of the rows whose cells make up the contexts.
     pub neighbours: [Option<usize>; 2],
-    pub lookouts: &'a [Lookout<W>],
+    pub nearest_data: &'a [NearestData<W>],
     pub rules: &'a [Rule<W>],
     pub known: &'a [u8],
     pub panels: &'a [u8],
@@ -47,7 +47,7 @@ impl<const W: usize> Row<'_, W> {
     pub fn informed(&self) -> usize {
         let count = |grid: &[u8], none: u8| {
             let values = &grid[self.start..][..self.panels.len()];
-            // A fold vectorises where a search does not, and most rows of most lookouts are empty.
+            // A fold vectorises where a search does not, and most rows have no data in most directions.
             if values.iter().fold(0, |any, value| any | (value ^ none)) == 0 {
                 0
             } else if self.backward {
@@ -56,7 +56,7 @@ impl<const W: usize> Row<'_, W> {
                 values.len() - values.iter().rev().take_while(|&&value| value == none).count()
             }
         };
-        let seen = self.lookouts.iter().map(|lookout| count(lookout.distances(), 0));
+        let seen = self.nearest_data.iter().map(|nearest| count(nearest.distances(), 0));
         seen.fold(count(self.hard, MISSING), usize::max)
     }
 
@@ -73,9 +73,9 @@ impl<const W: usize> Row<'_, W> {
                 if known < W {
                     ahead = std::array::from_fn(|k| f64::from(k == known));
                 }
-                for lookout in self.lookouts {
+                for nearest in self.nearest_data {
                     let cell = self.start + self.position(turn);
-                    if let Some(seen) = lookout.likelihood(cell, usize::from(self.panels[turn]), self.hard) {
+                    if let Some(seen) = nearest.likelihood(cell, usize::from(self.panels[turn]), self.hard) {
                         ahead = rescaled(&product(&ahead, seen)).unwrap_or(ahead);
                     }
                 }

@@ -3,7 +3,7 @@
 use pulp::{Arch, Simd, WithSimd};
 use rand::RngExt;
 
-use super::lookout::Lookout;
+use super::nearest_data::NearestData;
 use super::row::Row;
 use super::rule::{Rule, Vector};
 use super::{Drawn, Plan, ROW_KINDS, RULE_MATRICES, Spec};
@@ -17,7 +17,7 @@ pub struct Sweep<const W: usize> {
     panels: [Vec<u8>; 2],
     /// For each kind of row, the rule of each panel.
     rules: [Vec<Rule<W>>; ROW_KINDS],
-    lookouts: Vec<Lookout<W>>,
+    nearest_data: Vec<NearestData<W>>,
     across: bool,
     refresh: f64,
     exact: bool,
@@ -32,9 +32,9 @@ impl<const W: usize> Sweep<W> {
         }
         let mut panels = [copied(spec.panels)?, copied(spec.panels)?];
         panels[1].reverse();
-        let mut lookouts = Vec::new();
-        for own in &spec.lookouts {
-            lookouts.extend(Some(Lookout::new(own, spec, stop)?).filter(Lookout::sees_anything));
+        let mut nearest_data = Vec::new();
+        for own in &spec.nearest_data {
+            nearest_data.extend(Some(NearestData::new(own, spec, stop)?).filter(NearestData::sees_anything));
         }
         Ok(Self {
             shape: spec.shape,
@@ -42,7 +42,7 @@ impl<const W: usize> Sweep<W> {
             hard: copied(spec.hard)?,
             panels,
             rules,
-            lookouts,
+            nearest_data,
             across: spec.across.is_some(),
             refresh: spec.refresh,
             exact: spec.exact,
@@ -96,7 +96,7 @@ impl<const W: usize> Plan for Sweep<W> {
                 exact: self.exact,
                 hard: &self.hard,
                 neighbours,
-                lookouts: &self.lookouts,
+                nearest_data: &self.nearest_data,
                 rules: &self.rules[usize::from(index > 0) + usize::from(backward)],
                 known: &known,
                 panels: &self.panels[usize::from(backward)],

@@ -124,11 +124,10 @@ impl Setup {
         Ok(())
     }
 
-    /// With `conditioned`, the local proportions already hold the influence of the hard data.
-    pub fn finish(mut self, conditioned: bool, threads: usize, stop: &Stop) -> Result<Field> {
+    pub fn finish(mut self, threads: usize, stop: &Stop) -> Result<Field> {
         let stages = stages(self.site.layout.shape, &self.geometry.frames);
         let goals = self.goals(&stages, stop)?;
-        if !conditioned && !self.hard.is_empty() {
+        if !self.hard.is_empty() {
             let data = Data::new(&self.site, &mut self.hard);
             condition(&mut self.site, &self.geometry, &data, threads, stop)?;
         }

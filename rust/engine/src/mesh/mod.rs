@@ -1,7 +1,8 @@
 //! Markov mesh models (Stien & Kolbjørnsen 2011): features, the sums of their fit, and sampling along the path.
 //!
 //! Python chooses the [`Terms`]. A [`Design`] evaluates them on an image for the fit, and a [`Stage`] joins them to
-//! coefficients and a [`Path`] to draw cells. A [`Pull`] shows those cells the data that the path has yet to reach.
+//! coefficients and a [`Path`] to draw cells.
+//! [`ConditioningWeights`] show those cells the data that the path has yet to reach.
 
 /// Calls a function that is generic over the lanes in which it keeps a number for each facies.
 macro_rules! with_lanes {
@@ -17,16 +18,16 @@ macro_rules! with_lanes {
 }
 
 mod choice;
+mod conditioning;
 mod design;
 mod lookup;
 mod path;
-mod pull;
 mod stage;
 mod terms;
 
+pub use conditioning::ConditioningWeights;
 pub use design::{Design, Expansion};
 pub use path::Path;
-pub use pull::Pull;
 pub use stage::Stage;
 pub use terms::{Offset, Terms};
 

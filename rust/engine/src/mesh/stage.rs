@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::choice::choose;
 use super::lookup::{Lookup, Reader, lookups};
 use super::path::Frame;
-use super::{Path, Pull, Terms, add};
+use super::{ConditioningWeights, Path, Terms, add};
 use crate::{MAX_FACIES, MISSING, Result, Shape, Stop, check_codes, ensure, filled, generator};
 
 /// A Markov mesh model on one grid, or on the cells that halve the spacing of a coarser one.
@@ -41,14 +41,15 @@ impl Stage {
     pub fn draw(
         &self,
         (cells, shape): (&mut [u8], Shape),
-        pull: Option<&Pull>,
+        conditioning: Option<&ConditioningWeights>,
         start: Option<&[f64]>,
         [seed, stream]: [u64; 2],
         stop: &Stop,
     ) -> Result<()> {
-        ensure(pull.is_none_or(|pull| pull.shape == shape && pull.facies == self.facies), || {
-            "the pull is for another grid or other facies".into()
-        })?;
+        ensure(
+            conditioning.is_none_or(|conditioning| conditioning.shape == shape && conditioning.facies == self.facies),
+            || "the conditioning weights are for another grid or other facies".into(),
+        )?;
         let (frame, mut buffer) = self.lay_out(cells, shape, start.is_some(), stop)?;
         let mut random = generator(seed, stream);
         if let Some(shares) = start {
@@ -64,7 +65,7 @@ impl Stage {
                 *cell = passed.count() as u8;
             }
         }
-        let mut drawing = Drawing { stage: self, frame: &frame, buffer: &mut buffer, cells, pull, random };
+        let mut drawing = Drawing { stage: self, frame: &frame, buffer: &mut buffer, cells, conditioning, random };
         with_lanes!(self.facies, drawing.run(stop))
     }
 
@@ -136,18 +137,18 @@ struct Drawing<'a> {
     frame: &'a Frame,
     buffer: &'a mut [u8],
     cells: &'a mut [u8],
-    pull: Option<&'a Pull>,
+    conditioning: Option<&'a ConditioningWeights>,
     random: crate::Generator,
 }
 
 impl Drawing<'_> {
     fn run<const N: usize>(&mut self, stop: &Stop) -> Result<()> {
-        let Self { stage, frame, buffer, cells, pull, random } = self;
+        let Self { stage, frame, buffer, cells, conditioning, random } = self;
         stage.walk::<N>(frame, buffer, stop, |cell, mut logits| {
             let uniform = random.random();
             if cells[cell] == MISSING {
-                if let Some(pull) = pull {
-                    pull.add_to(&mut logits, cell);
+                if let Some(conditioning) = conditioning {
+                    conditioning.add_to(&mut logits, cell);
                 }
                 cells[cell] = choose(&logits, uniform);
             }

@@ -3,20 +3,20 @@
 use super::Path;
 use crate::{MAX_FACIES, Result, Shape, Stop, ensure, filled};
 
-/// For each cell and facies, the strongest pull of any datum of that facies, in steps of [`Pull::STEP`] of a logit.
+/// For each cell and facies, the largest weight of any datum of that facies, in steps of [`ConditioningWeights::STEP`] of a logit.
 ///
-/// The strongest and not the sum, since the cells of one bed in a well say much the same thing.
-pub struct Pull {
+/// The largest and not the sum, since the cells of one bed in a well say much the same thing.
+pub struct ConditioningWeights {
     pub(super) shape: Shape,
     pub(super) facies: usize,
     strengths: Vec<u8>,
 }
 
-impl Pull {
+impl ConditioningWeights {
     pub const STEP: f32 = 0.0625;
 
     /// `data` are (z, y, x, facies) on the finest grid, where the stage's cells lie `spacing` apart from the origin.
-    /// `kernel` is (facies, z, y, x), with odd sizes: the pull of a datum on the cells about it, on the finest grid.
+    /// `kernel` is (facies, z, y, x), with odd sizes: the weight of a datum on the cells about it, on the finest grid.
     pub fn new(
         path: Path,
         shape: Shape,

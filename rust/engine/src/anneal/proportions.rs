@@ -9,13 +9,13 @@ const LEAST_SHARE: f64 = 1e-3;
 /// A cell at an edge lies in few windows. If it counted in full, any facies that the windows hold too little of would
 /// gather there. So each cell counts by its `coverage`.
 #[derive(Debug, Clone)]
-pub struct Shares {
+pub struct Proportions {
     pub proportions: Vec<f64>,
     pub coverage: Vec<f32>,
     pub weight: f64,
 }
 
-impl Shares {
+impl Proportions {
     pub(super) fn check(&self, cells: usize, facies: usize) -> Result<()> {
         let sized = self.proportions.len() == facies && self.coverage.len() == cells;
         let mut parts = self.proportions.iter().copied().chain(self.coverage.iter().map(|&part| f64::from(part)));
@@ -34,7 +34,7 @@ pub(super) struct Excess<'a> {
 }
 
 impl<'a> Excess<'a> {
-    pub fn new(shares: &'a Shares, cells: &[u8]) -> Self {
+    pub fn new(shares: &'a Proportions, cells: &[u8]) -> Self {
         let mut sums = vec![0.0; shares.proportions.len()];
         for (&code, &part) in cells.iter().zip(&shares.coverage).filter(|cell| *cell.0 != MISSING) {
             sums[usize::from(code)] += f64::from(part);

@@ -1,10 +1,10 @@
-//! Seeing known cells that lie outside the row being drawn.
+//! Conditioning on the nearest data outside the row being drawn.
 
 use super::rule::{Vector, padded};
 use super::{Spec, check_weights};
 use crate::{MISSING, Result, Stop, ensure, filled};
 
-/// Where a lookout faces: later rows of the section, later sections, or earlier ones.
+/// Where the search for data runs: later rows of the section, later sections, or earlier ones.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Direction {
     Below,
@@ -13,7 +13,7 @@ pub enum Direction {
 }
 
 #[derive(Debug, Clone)]
-pub struct LookoutSpec<'a> {
+pub struct NearestDataSpec<'a> {
     pub direction: Direction,
     /// (panel, distance - 1, known facies, facies here): the N-step probabilities of Eq. 10, to at most 255 steps.
     pub likelihoods: &'a [f64],
@@ -23,7 +23,7 @@ pub struct LookoutSpec<'a> {
 }
 
 /// For each cell, the nearest known cell in one direction.
-pub struct Lookout<const W: usize> {
+pub struct NearestData<const W: usize> {
     /// In steps; 0 where none is in sight.
     distances: Vec<u8>,
     stride: isize,
@@ -32,8 +32,8 @@ pub struct Lookout<const W: usize> {
     likelihoods: Vec<Vector<W>>,
 }
 
-impl<const W: usize> Lookout<W> {
-    pub fn new(own: &LookoutSpec, spec: &Spec, stop: &Stop) -> Result<Self> {
+impl<const W: usize> NearestData<W> {
+    pub fn new(own: &NearestDataSpec, spec: &Spec, stop: &Stop) -> Result<Self> {
         let (shape, facies) = (spec.shape, spec.facies);
         let step = spec.panel_count() * facies * facies;
         let reach = (own.likelihoods.len() / step).clamp(1, usize::from(u8::MAX));
