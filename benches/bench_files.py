@@ -10,7 +10,7 @@ import pandas as pd
 
 import lithomarkov as lm
 from harness import Row, timed
-from lithomarkov.result import as_result
+from lithomarkov.ensembles.result import as_result
 
 
 def synthetic_logs(wells: int, beds: int) -> pd.DataFrame:

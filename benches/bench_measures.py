@@ -9,7 +9,7 @@ from scipy import ndimage
 
 import lithomarkov as lm
 from harness import Row, timed
-from lithomarkov.result import make_result
+from lithomarkov.ensembles.result import make_result
 
 SHARES = {"clay": 0.4, "silt": 0.2, "sand": 0.3, "gravel": 0.1}
 

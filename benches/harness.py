@@ -47,7 +47,7 @@ def peak_megabytes(work: Callable[..., object], *arguments: object) -> tuple[flo
 
 def _measured(work: Callable[..., object], *arguments: object) -> tuple[float, float]:
     warnings.simplefilter("ignore")
-    importlib.import_module("lithomarkov.models.runner")
+    importlib.import_module("lithomarkov.models.runner.run")
     seconds = timed(lambda: work(*arguments), repeats=1)
     # The peak of `getrusage` would carry over from the parent.
     status = Path("/proc/self/status")

@@ -8,6 +8,7 @@ import numpy as np
 
 import lithomarkov as lm
 from small_site import AXES, CHAIN, FACIES, IMAGE, LOGS, MAKERS, WELLS, made
+from toy_model import Toy
 
 GRID = lm.Grid(nx=13, ny=12, nz=8)
 COUNTS = np.array([[30, 4, 6], [5, 20, 3], [6, 4, 25]])
@@ -117,6 +118,7 @@ BY_FUNCTION = {
     "read_image": lambda: {"path": stored("stored.gslib")},
     "read_surface": lambda: {"path": stored("surface.txt")},
     "read_wells": lambda: {"source": LOGS, "vertical": "elevation"},
+    "register": lambda: {"method": "toy", "kind": Toy},
     "second_order_scan": lambda: {"succession": instance_of(lm.chains.Succession), "lags": 2},
     "second_order_test": lambda: {"counts": TRIPLES},
     "walther_check": lambda: {"vertical": COUNTS, "lateral": COUNTS.T, "pairs": 100},

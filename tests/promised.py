@@ -15,7 +15,7 @@ import numpy as np
 
 import lithomarkov as lm
 from lithomarkov.cli import main
-from lithomarkov.result import make_result
+from lithomarkov.ensembles.result import make_result
 from public_names import public_members, public_objects
 from small_site import MAKERS
 

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import ndimage
 
 import lithomarkov as lm
-from lithomarkov.result import make_result
+from lithomarkov.ensembles.result import make_result
 
 FACIES = ["clay", "gravel", "sand"]
 CHAIN = lm.ContinuousChain([[-0.3, 0.1, 0.2], [0.3, -0.4, 0.1], [0.1, 0.3, -0.4]], facies=FACIES)

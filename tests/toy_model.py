@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import lithomarkov as lm
-from lithomarkov.models.sampler import Realization
+from lithomarkov.models import Realization
 
 
 class Toy(lm.Model):
@@ -17,7 +17,7 @@ class Toy(lm.Model):
         super().__init__(list(facies), ["A toy."])
         self.pause, self.log = pause, log and str(log)
 
-    def _sampler(self, grid, hard, threads):
+    def make_sampler(self, grid, hard, threads):
         self.write("set-ups", threads)
         return ToySampler(self, hard)
 
@@ -31,11 +31,11 @@ class Toy(lm.Model):
         path = Path(self.log, name)
         return [tuple(map(int, line.split())) for line in path.read_text().splitlines()] if path.exists() else []
 
-    def _to_json(self):
+    def to_stored(self):
         return {"facies": self.facies, "pause": self.pause, "log": self.log}
 
     @classmethod
-    def _from_json(cls, stored):
+    def from_stored(cls, stored):
         return cls(**stored)
 
 

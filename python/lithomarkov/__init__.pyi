@@ -8,9 +8,12 @@ from .chains import Chain as Chain
 from .chains import ContinuousChain as ContinuousChain
 from .chains import independence_test as independence_test
 from .chains import quasi_independence_test as quasi_independence_test
+from .ensembles.lookup import look_up as look_up
+from .ensembles.summary import summarize as summarize
 from .errors import InputError as InputError
 from .errors import InputWarning as InputWarning
-from .grid import Grid as Grid
+from .grids.grid import Grid as Grid
+from .grids.surface import Surface as Surface
 from .io import load as load
 from .io import read as read
 from .io import read_image as read_image
@@ -20,7 +23,6 @@ from .io import to_modflow as to_modflow
 from .io import with_properties as with_properties
 from .io import write as write
 from .labels import MISSING as MISSING
-from .lookup import look_up as look_up
 from .measures import compare as compare
 from .measures import cross_validate as cross_validate
 from .models import CoupledChain as CoupledChain
@@ -30,11 +32,9 @@ from .models import MarkovMesh as MarkovMesh
 from .models import Model as Model
 from .models import PatternAnnealing as PatternAnnealing
 from .models import Schedule as Schedule
-from .models import SoftData as SoftData
-from .models import Trend as Trend
 from .models import Zones as Zones
 from .report import write_report as write_report
-from .section import wells_along as wells_along
-from .summary import summarize as summarize
-from .surface import Surface as Surface
+from .site.soft import SoftData as SoftData
+from .site.trend import Trend as Trend
 from .wells import Wells as Wells
+from .wells.section import wells_along as wells_along

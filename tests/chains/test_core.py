@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 
 import lithomarkov as lm
 from lithomarkov.chains import lateral_chain
+from lithomarkov.chains.stored import chain_from_json, chain_to_json
 from strategies import continuous_chains
 
 counts = st.sampled_from([2, 2, 3, 3, 4, 5, 8, 16, 20])
@@ -180,7 +181,7 @@ def test_every_way_to_the_rates_leads_back(chain):
         make.from_frequencies(contacts * 300, lengths),
         make.from_frequencies(contacts, lengths, proportions=shares),
         make.from_background(chain.rates[1:, 1:], shares, 0),
-        make._from_json(json.loads(json.dumps(chain._to_json()))),
+        chain_from_json(json.loads(json.dumps(chain_to_json(chain)))),
         chain.reversed().reversed(),
     ):
         assert_allclose(again.rates, chain.rates, atol=1e-9)

@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import lithomarkov as lm
+from lithomarkov.chains.stored import chain_from_json, chain_to_json
 
 GINGERICH = [[0, 37, 3, 2], [21, 0, 41, 14], [20, 25, 0, 0], [1, 14, 1, 0]]
 COAL_MEASURES = [[0, 13, 36, 19, 52], [29, 0, 5, 4, 0], [35, 2, 0, 45, 12], [29, 1, 44, 0, 3], [26, 23, 9, 9, 0]]
@@ -95,7 +96,7 @@ def test_parks_table_4():
     assert_allclose(succession.triples(9) / 200_000, chain.joint, atol=0.006)
     assert_allclose(succession.probabilities, chain.first_order().matrix, atol=0.01)
     assert lm.chains.second_order_scan(succession, 12).statistic.idxmax() == 9
-    assert_allclose(type(chain)._from_json(chain._to_json()).joint, chain.joint)
+    assert_allclose(chain_from_json(chain_to_json(chain)).joint, chain.joint)
 
 
 def test_a_lag_too_long_to_enumerate():

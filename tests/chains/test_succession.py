@@ -14,7 +14,7 @@ import lithomarkov as lm
 from lithomarkov import chains
 from lithomarkov._engine import succession as engine
 from lithomarkov.chains import Succession, measure_transiogram
-from lithomarkov.result import make_result
+from lithomarkov.ensembles.result import make_result
 
 CHAIN = lm.Chain([[0.8, 0.15, 0.05], [0.05, 0.7, 0.25], [0.2, 0.1, 0.7]])
 

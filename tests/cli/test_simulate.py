@@ -11,9 +11,9 @@ from click.testing import CliRunner
 import lithomarkov as lm
 from lithomarkov.cli import main
 from lithomarkov.cli._record import recorded_model, recorded_wells
-from lithomarkov.hard_data import hard_data
-from lithomarkov.models.running.job import Job
-from lithomarkov.result import grid_of
+from lithomarkov.ensembles.result import grid_of
+from lithomarkov.grids.hard_data import hard_data
+from lithomarkov.models.runner.job import Job
 from small_site import CELLS, CHAIN, FACIES, LOGS, WELLS
 
 MODEL = lm.MarkovField(x=CHAIN, y=CHAIN, z=CHAIN)
@@ -55,7 +55,7 @@ def test_fit_then_simulate_is_the_library():
     wells, result = lm.read_wells("wells.csv"), lm.read("site.nc")
     model = lm.MarkovField.fit(wells, lateral_lengths=4)
     xr.testing.assert_equal(result, model.simulate(lm.Grid.around(wells, dx=1, dy=1, dz=1), wells, n=2, rng=3))
-    assert recorded_model(result)._to_json() == model._to_json()
+    assert recorded_model(result).to_stored() == model.to_stored()
     assert recorded_wells(result).intervals.equals(wells.intervals)
 
 

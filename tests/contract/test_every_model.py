@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 import lithomarkov as lm
 from capped import needs_linux
 from lithomarkov import models
-from lithomarkov.hard_data import hard_data
+from lithomarkov.grids.hard_data import hard_data
 from public_names import exported
 from small_site import CELLS, FACIES, MAKERS, WELLS, made
 

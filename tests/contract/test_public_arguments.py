@@ -78,11 +78,15 @@ ONLY_RETURNED = {
     "Comparison",
     "Cycle",
     "MarkovMesh",
+    "Realization",
+    "Sampler",
     "SoftData",
     "Transiogram",
     "Validation",
     "WaltherCheck",
 }
+# Not for users to call: the package does, with arguments that it has checked.
+HOOKS = {"make_sampler", "draw", "from_stored", "target_statistics", "restricted_to"}
 # For an argument of which no example is known.
 ANYTHING = [0, -1, 2, 2**63, math.nan, math.inf, 0.5, "?", [], [math.nan], np.zeros((2, 0)), {}, {"?": 1}]
 
@@ -122,7 +126,7 @@ def entry_points():
             if member.__name__ not in ONLY_RETURNED:
                 found.setdefault(member, (name, None))
             for key, method in public_members(member).items():
-                if callable(method):
+                if callable(method) and key not in HOOKS:
                     found.setdefault(method, (f"{name}.{key}", member if takes_self(method) else None))
     return {name: (function, owner) for function, (name, owner) in found.items()}
 
@@ -142,13 +146,13 @@ def call(function, arguments):
 
 
 @needs_linux
-@pytest.mark.parametrize("part", ["data", "chains", "models", "measures", "plot", "io"])
+@pytest.mark.parametrize("part", ["data", "chains", "site", "models", "measures", "plot", "io"])
 def test_odd_arguments_give_a_result_or_a_refusal(part, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     cases = {}
     for name, (function, owner) in entry_points().items():
         home = function.__module__.split(".")[1]
-        if part == (home if home in ("chains", "models", "measures", "plot", "io") else "data"):
+        if part == (home if home in ("chains", "site", "models", "measures", "plot", "io") else "data"):
             cases[name] = function, good_arguments(name, function, owner)
 
     def check(child):

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import lithomarkov as lm
-from lithomarkov.hard_data import hard_data
+from lithomarkov.grids.hard_data import hard_data
 
 
 def site(places, tops=10.0, beds=8):

@@ -3,8 +3,8 @@ import pytest
 from scipy import ndimage
 
 import lithomarkov as lm
+from lithomarkov.ensembles.result import make_result
 from lithomarkov.measures import effective_permeability
-from lithomarkov.result import make_result
 
 VALUES = np.array([1, 100, 1000.0])
 

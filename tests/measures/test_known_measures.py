@@ -10,7 +10,7 @@ from scipy import ndimage
 
 import lithomarkov as lm
 from lithomarkov import _engine, measures
-from lithomarkov.result import make_result
+from lithomarkov.ensembles.result import make_result
 
 
 def blobs(shape, seed=0):

@@ -37,7 +37,7 @@ def sampler_of(model, shape, known):
     for cell, facies in known.items():
         data[cell] = facies
     grid = lm.Grid(ny=shape[0], nz=shape[1], nx=shape[2])
-    return model._sampler(grid, np.ascontiguousarray(data[:, ::-1].swapaxes(0, 1)), 1)
+    return model.make_sampler(grid, np.ascontiguousarray(data[:, ::-1].swapaxes(0, 1)), 1)
 
 
 def in_oracle_order(cells):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import lithomarkov as lm
 from lithomarkov import _engine
-from lithomarkov.result import make_result
+from lithomarkov.ensembles.result import make_result
 from lithomarkov_reference import measures as oracle
 
 COUNT = 3

@@ -15,7 +15,7 @@ from lithomarkov.models.mesh.estimation import estimate
 from lithomarkov.models.mesh.level import Features, Level
 from lithomarkov.models.mesh.neighbourhood import Neighbourhood, neighbourhood
 from lithomarkov.models.mesh.path import Path
-from lithomarkov.models.mesh.training import TrainingImage
+from lithomarkov.models.mesh.training import MeshImage
 from lithomarkov_reference import mesh as oracle
 from lithomarkov_reference import mesh_fit
 from lithomarkov_reference.equivalence import follows, same_means
@@ -196,7 +196,7 @@ def test_a_fit_recovers_the_parameters_that_made_the_image(unknown):
     level = Level(Path.parse("+x+y"), Features(3, sites, ()), truth)
     cells = level.stage.draw(np.full((1, 400, 400), lm.MISSING, np.uint8), None, None, 0, 0)
     cells[rng.random(cells.shape) < unknown] = lm.MISSING
-    found = TrainingImage(cells, 3).fit(level.path, (1, 1, 1), sites, rows=10**6, ridge=0.1, variance=1)
+    found = MeshImage(cells, 3).fit(level.path, (1, 1, 1), sites, rows=10**6, ridge=0.1, variance=1)
 
     def identifiable(theta):
         """Against facies 0, both of the cell and of each pair's neighbour."""

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import lithomarkov as lm
-from lithomarkov.io.tprogs.table import tabulate
-from lithomarkov.io.tprogs.variograms import Curve, measure
+from lithomarkov.compat.tprogs.table import tabulate
+from lithomarkov.compat.tprogs.variograms import Curve, measure
 from lithomarkov_reference import pairs, tprogs
 from strategies import continuous_chains
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lithomarkov as lm
-from lithomarkov.hard_data import hard_data
+from lithomarkov.grids.hard_data import hard_data
 from lithomarkov_reference import wells_on_grid as oracle
 
 

@@ -24,18 +24,18 @@ class Ruler(lm.Model):
     def __init__(self):
         super().__init__(list(range(64)), [])
 
-    def _sampler(self, grid, hard, threads):
+    def make_sampler(self, grid, hard, threads):
         self.grid = grid
         return self
 
     def draw(self, seed, threads):
         return Realization(np.broadcast_to(np.arange(self.grid.nz, dtype=np.uint8)[:, None, None], self.grid.shape))
 
-    def _to_json(self):
+    def to_stored(self):
         return {}
 
     @classmethod
-    def _from_json(cls, stored):
+    def from_stored(cls, stored):
         return cls()
 
 
@@ -96,7 +96,7 @@ def check_parts(seed, layering):
     wells = lm.Wells(pd.DataFrame(intervals))
     model = lm.Zones.fit(wells, surfaces[1:-1], model=remember, top=surfaces[0], base=surfaces[-1], layering=layering)
     surfaces = [by_column(surface, grid) for surface in surfaces]
-    for zone, (table, thickness) in enumerate(zip(seen, model._to_json()["thickness"], strict=True)):
+    for zone, (table, thickness) in enumerate(zip(seen, model.to_stored()["thickness"], strict=True)):
         expected = [
             [oracle.height(z, surfaces[zone](x, y), surfaces[zone + 1](x, y), layering, thickness) for z in (top, base)]
             for _, x, y, top, base, _ in oracle.parts(intervals, surfaces[1:-1], zone)
@@ -112,7 +112,9 @@ def test_the_parts_of_wells_that_zones_are_fitted_to(crosscheck):
 def test_zones_are_drawn_independently(crosscheck):
     x, z = lm.Chain([[0.8, 0.2], [0.3, 0.7]]), lm.Chain([[0.6, 0.4], [0.1, 0.9]])
     inner = lm.CoupledChain(x=x, z=z, calibrate=False)
-    sampler = lm.Zones([inner, inner], [2])._sampler(lm.Grid(nx=2, nz=4), np.full((4, 1, 2), lm.MISSING, np.uint8), 1)
+    sampler = lm.Zones([inner, inner], [2]).make_sampler(
+        lm.Grid(nx=2, nz=4), np.full((4, 1, 2), lm.MISSING, np.uint8), 1
+    )
     samples = [tuple(sampler.draw(seed, 1).cells[::-1].ravel().tolist()) for seed in range(crosscheck.samples(1500))]
 
     def law(rows):

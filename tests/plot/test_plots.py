@@ -10,7 +10,7 @@ from matplotlib.font_manager import fontManager
 
 import lithomarkov as lm
 from lithomarkov import plot
-from lithomarkov.result import make_result
+from lithomarkov.ensembles.result import make_result
 
 FACIES = ["clay", "$x_1$", "_sand"]
 GRID = lm.Grid(nx=6, ny=5, nz=4, dx=10, dy=20, dz=2, origin=(500, 900, -8), rotation=30)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import lithomarkov as lm
-from lithomarkov.result import grid_of
+from lithomarkov.ensembles.result import grid_of
 
 PICTURES = "[...document.querySelectorAll('figure:not([hidden]) canvas')].map((canvas) => canvas.toDataURL())"
 

@@ -11,13 +11,13 @@ from click.testing import CliRunner
 
 import lithomarkov as lm
 from lithomarkov.cli import main
+from lithomarkov.ensembles.result import as_result, grid_of, make_result
+from lithomarkov.ensembles.store.lazy import StoredCodes
 from lithomarkov.measures.ensemble import Ensemble
 from lithomarkov.report import figures, verdict, viewer, wording
 from lithomarkov.report.fidelity import checks
 from lithomarkov.report.skill import held_out
 from lithomarkov.report.study import Study
-from lithomarkov.result import as_result, grid_of, make_result
-from lithomarkov.store.lazy import StoredCodes
 
 
 @pytest.fixture
@@ -100,7 +100,7 @@ def test_lengths_follow_the_proportions_of_a_trend(monkeypatch):
     # Independent cells have no range, so only the proportions set their lengths.
     chain = lm.Chain([[0.5, 0.5], [0.5, 0.5]], facies=["a", "b"])
     model = lm.CoupledChain(x=chain, z=chain)
-    monkeypatch.setattr(lm.CoupledChain, "_targets", lambda *_: (np.array([0.8, 0.2]), {"z": chain}))
+    monkeypatch.setattr(lm.CoupledChain, "target_statistics", lambda *_: (np.array([0.8, 0.2]), {"z": chain}))
     cells = np.random.default_rng(0).random((1, 8000, 1, 1)) < 0.2
     result = make_result(cells.astype(np.uint8), lm.Grid(nx=1, nz=8000), ["a", "b"])
     np.testing.assert_allclose(checks(study_of(result, model=model))[1].wanted, [5, 1.25])
@@ -156,7 +156,7 @@ def test_the_viewer_keeps_to_its_budget(monkeypatch):
 def test_a_store_is_read_one_realization_at_a_time(site, tmp_path, monkeypatch, no_figures):
     model, wells, result = site
     lm.write(result.isel(realization=[0, 1]), tmp_path / "site.nc")
-    monkeypatch.setattr("lithomarkov.store.whole._LOADED_CELLS", 0)
+    monkeypatch.setattr("lithomarkov.ensembles.store.whole._LOADED_CELLS", 0)
     read, sizes = StoredCodes.read, []
     monkeypatch.setattr(StoredCodes, "read", lambda *key: sizes.append((cells := read(*key)).size) or cells)
     stored = lm.read(tmp_path / "site.nc")

@@ -56,6 +56,11 @@ class Stage:
         self, shape: Sequence[int], spacing: Sequence[int], data: NDArray[np.int64], kernel: NDArray[np.uint8]
     ) -> ConditioningWeights: ...
     def draw(
-        self, cells: NDArray[np.uint8], conditioning: ConditioningWeights | None, start: Sequence[float] | None, seed: int, stream: int
+        self,
+        cells: NDArray[np.uint8],
+        conditioning: ConditioningWeights | None,
+        start: Sequence[float] | None,
+        seed: int,
+        stream: int,
     ) -> NDArray[np.uint8]: ...
     def log_likelihood(self, cells: NDArray[np.uint8]) -> float: ...

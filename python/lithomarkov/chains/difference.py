@@ -1,5 +1,7 @@
 """MADiff, the mean absolute difference between two transiograms (Purkis et al. 2012, Eq. 5)."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -8,7 +10,7 @@ from .._checks import Floats, floats, positive, whole
 from ..errors import InputError
 from ..labels import Label
 from .base import BaseChain
-from .discrete import Chain
+from .first_order import Chain
 from .flux import by_row
 from .samples import MOST_LAG
 from .succession import Succession
@@ -59,11 +61,17 @@ def gaps_table(first: tuple[list[Label], Floats], second: tuple[list[Label], Flo
     if len(one) != len(other) or (len(one_facies), len(other_facies)) != (one.shape[1], other.shape[1]):
         raise InputError(f"The transiograms have the shapes {one.shape} and {other.shape}; give the same lags.")
     facies = union(one_facies, other_facies)
-    gaps = abs(aligned(one, one_facies, facies, np.nan) - aligned(other, other_facies, facies, np.nan))
-    known = np.isfinite(gaps).sum(axis=0)
-    present = np.isfinite(np.diagonal(gaps, axis1=1, axis2=2)).any(axis=0)
-    means = np.where(np.outer(present, present), np.nansum(gaps, axis=0) / np.maximum(known, 1), np.nan)
+    means = mean_absolute(aligned(one, one_facies, facies, np.nan) - aligned(other, other_facies, facies, np.nan), 0)
+    present = np.isfinite(means.diagonal())
+    means[~np.outer(present, present)] = np.nan
     return pd.DataFrame(means, pd.Index(facies, name="from"), pd.Index(facies, name="to"))
+
+
+def mean_absolute(gaps: Floats, axis: int | Sequence[int] | None) -> Floats:
+    """Eq. 5 along an axis of lags, over those at which both curves are known; NaN if there are none."""
+    along = tuple(axis) if isinstance(axis, Sequence) else axis
+    known = np.isfinite(gaps).sum(axis=along)
+    return np.asarray(np.nansum(abs(gaps), axis=along) / np.where(known > 0, known, np.nan))
 
 
 def union(first: list[Label], second: list[Label]) -> list[Label]:

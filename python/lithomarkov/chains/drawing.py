@@ -6,7 +6,7 @@ import numpy as np
 
 from .._checks import whole
 from ..errors import InputError
-from ..grid import MAX_CELLS
+from ..grids.geometry import MAX_CELLS
 from ..labels import MISSING, Cells, Label, codes_of
 
 Seed = int | np.random.SeedSequence | np.random.Generator | np.random.BitGenerator | None

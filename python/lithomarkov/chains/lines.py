@@ -73,7 +73,7 @@ def from_transects(source: Any, facies: Iterable[Label] | None, spacing: float) 
 
 def from_image(source: Any, axis: str, boundaries: Sequence[Boundary], zones: ArrayLike | None) -> Lines:
     """Every line of cells along `axis`, in every realization."""
-    from ..result import as_result, facies_array, grid_of, labels_of
+    from ..ensembles.result import as_result, facies_array, grid_of, labels_of
 
     result = as_result(source)
     grid, cells, facies = grid_of(result), facies_array(result).values, tuple(labels_of(result))

@@ -1,8 +1,8 @@
 """Chains that also remember an earlier cell (Parks et al. 2000, Example 1)."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,9 +11,9 @@ from .. import _engine
 from .._checks import Floats, floats, frozen, positive, whole
 from ..errors import InputError, warn
 from ..labels import Cells, Label, check_count, check_labels, codes_of
-from .discrete import Chain
 from .display import Part, Shown, matrix_table, noted
 from .drawing import Seed, engine_seed, sample_shape
+from .first_order import Chain
 from .flux import by_row
 from .lines import Source
 from .samples import MOST_LAG, triple_counts
@@ -131,14 +131,6 @@ class SecondOrderChain(Shown):
                 raise InputError(f"start has {len(cells)} labels; a lag of {self._lag} needs {self._lag + 1}.")
         drawn = _engine.succession.sample_second_order(self._table, cells, skipped, length, count, engine_seed(rng))
         return drawn[0] if n is None else drawn
-
-    def _to_json(self) -> dict[str, Any]:
-        options = {"lag": self._lag, "step": self._step, "notes": self.notes}
-        return {"facies": self.facies, "probabilities": self._table.tolist(), **options}
-
-    @classmethod
-    def _from_json(cls, stored: Mapping[str, Any]) -> Self:
-        return cls(stored["probabilities"], **{name: stored[name] for name in ("facies", "lag", "step", "notes")})
 
     def _parts(self) -> list[Part]:
         title = f"SecondOrderChain with step {self._step:g} and lag {self._lag}"

@@ -15,9 +15,9 @@ from ..labels import Label
 from ..wells import Wells
 from .beds import contact_counts, mean_thickness, total_thickness
 from .declustering import cell_weights
-from .discrete import Chain
 from .display import Part, Shown, Table, numbers
 from .drawing import Seed
+from .first_order import Chain
 from .flux import by_row
 from .lines import Boundary, Lines, Source, from_image, from_transects, from_wells, is_image
 from .resampling import Confidence, resample_wells
@@ -181,3 +181,8 @@ def _read(source: Any, axis: str, step: float | None, boundaries: Any, zones: An
         return from_image(source, axis, boundaries, zones)
     allow("facies", "axis")
     return from_transects(source, facies, step or 1.0)
+
+
+def lines_of(source: Succession | Source) -> Lines:
+    """The beds of a succession, or of anything that makes one."""
+    return Succession(source)._lines

@@ -12,7 +12,7 @@ from .. import models
 from ..models import Model
 from ..wells import Wells
 from ._flags import bundled, points_or_none, refuse_unused, surface
-from ._models import IMAGE_METHODS, checked_options, method_options, model_class
+from ._models import checked_options, learns_from_image, method_options, model_class
 from ._output import say
 from ._sources import is_grid_file, read_grid_file, read_wells
 
@@ -31,7 +31,7 @@ class Fitting:
     def method_for(self, source: str) -> str:
         method = self.method or ("mesh" if is_grid_file(source) else "field")
         checked_options(method, self.options)
-        if method in IMAGE_METHODS:
+        if learns_from_image(method):
             refuse_unused({"zone_surface": self.zone_surface}, "with a training image")
         if not self.zone_surface:
             refuse_unused({"layering": self.layering}, "without --zone-surface")
@@ -49,7 +49,7 @@ class Fitting:
         if self.line is None:
             refuse_unused({"within": self.within}, "without --line")
         else:
-            from ..section import wells_along
+            from ..wells.section import wells_along
 
             names = [name.strip() for name in self.line.split("," if "," in self.line else None)]
             wells = wells_along(wells, points_or_none(self.line) or names, within=self.within)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._checks import Floats
 from ..errors import InputError
-from ..grid import Grid
+from ..grids.grid import Grid
 from ..io.outline import read_outline
 from ..wells import Wells
 from ._flags import bundled, number_or_none, points_or_none, refuse_unused, surface

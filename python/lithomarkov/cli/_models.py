@@ -1,7 +1,6 @@
 """Choosing a method, passing its options, and fitting it."""
 
 import ast
-import inspect
 import json
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -9,27 +8,27 @@ from typing import Any
 
 import click
 
-from .. import models
-from ..errors import InputError, listed
+from ..errors import InputError
+from ..models.options import check_flags
+from ..models.registry import method_class, method_names
 from ._flags import Command
 
-METHODS = {
-    "field": "MarkovField",
-    "coupled": "CoupledChain",
-    "markov-annealing": "MarkovAnnealing",
-    "pattern-annealing": "PatternAnnealing",
-    "mesh": "MarkovMesh",
-}
-IMAGE_METHODS = ("mesh", "pattern-annealing")
 
-# What a fit finds for itself, or the command line sets by a flag of its own.
-_NOT_OPTIONS = {"x", "y", "z", "notes", "threads"}
+class _Methods(click.Choice[str]):
+    """Asks the registry when a command is run, since a method may be registered after this module is imported."""
+
+    def __init__(self) -> None:
+        self.case_sensitive = True
+
+    @property
+    def choices(self) -> Sequence[str]:  # type: ignore[override]
+        return method_names()
 
 
 def method_options(command: Command) -> Command:
     """Adds `method`, which is None if it is not given, and `options`."""
     method = click.option(
-        "--method", type=click.Choice(list(METHODS)), help="By default field for wells, and mesh for a training image."
+        "--method", type=_Methods(), help="By default field for wells, and mesh for a training image."
     )
     options = click.option(
         "-O",
@@ -62,20 +61,18 @@ def _value(text: str) -> Any:
 
 
 def model_class(method: str) -> Any:
-    return getattr(models, METHODS[method])
+    kind = method_class(method)
+    if not callable(getattr(kind, "fit", None)):
+        raise InputError(
+            f"The method {method} has no `fit`; make its model in Python, save it, and give it as --model."
+        )
+    return kind
+
+
+def learns_from_image(method: str) -> bool:
+    return method_class(method).learns_from == "image"
 
 
 def checked_options(method: str, options: Mapping[str, Any]) -> dict[str, Any]:
-    known = _option_names(model_class(method))
-    if unknown := [name for name in options if name not in known]:
-        raise InputError(f"The method {method} has no option {listed(unknown)}; it has {listed(known, len(known))}.")
+    check_flags(method, model_class(method), options)
     return dict(options)
-
-
-def _option_names(kind: Any) -> list[str]:
-    parameters = list(inspect.signature(kind.fit).parameters.values())
-    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
-        parameters += inspect.signature(kind).parameters.values()
-    return sorted(
-        {parameter.name for parameter in parameters if parameter.kind is parameter.KEYWORD_ONLY} - _NOT_OPTIONS
-    )

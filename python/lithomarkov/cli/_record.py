@@ -10,7 +10,8 @@ import xarray as xr
 
 from ..errors import InputError
 from ..models import Model
-from ..models.storage import from_document, parsed, to_document
+from ..models.loading import from_document, parsed
+from ..models.storage import to_document
 from ..wells import Wells
 from ._output import printable
 

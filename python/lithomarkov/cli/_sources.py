@@ -9,10 +9,10 @@ import xarray as xr
 
 from .. import io
 from .._files import as_path
+from ..ensembles.result import facies_array, labels_of
+from ..ensembles.store import SUFFIXES, read_store
 from ..errors import InputError
 from ..labels import MISSING, Cells, Label, codes_of
-from ..result import facies_array, labels_of
-from ..store import SUFFIXES, read_store
 from ..wells import Wells
 from ._output import say
 from ._wells import wells_from

@@ -10,10 +10,10 @@ import click
 
 from .._files import check_target, replacing
 from ..chains import Analysis, Succession, analyze
+from ..ensembles.result import facies_array, grid_of, labels_of, make_result
 from ..errors import InputError
-from ..grid import Grid
+from ..grids.grid import Grid
 from ..io.transects import read_transects
-from ..result import facies_array, grid_of, labels_of, make_result
 from ._flags import refuse_unused, surface
 from ._output import say
 from ._sources import holds_image, is_grid_file, read_grid_file, refuse_overwriting

@@ -7,8 +7,8 @@ import click
 
 from .. import io, plot
 from .._files import replacing, writing
-from ..result import as_result
-from ..summary import summarize
+from ..ensembles.result import as_result
+from ..ensembles.summary import summarize
 from ._output import say
 from ._synthetic import WIDTH, synthetic_image, synthetic_logs
 

@@ -7,7 +7,7 @@ import click
 from .._files import check_target
 from ..errors import InputError
 from ._fitting import Fitting, fitting_options
-from ._models import IMAGE_METHODS
+from ._models import learns_from_image
 from ._output import say
 from ._sources import refuse_overwriting
 from ._wells import well_options
@@ -32,9 +32,9 @@ def command(
     if out is not None:
         check_target(out)
         refuse_overwriting([out], sources)
-    if method in IMAGE_METHODS and len(sources) > 1:
+    if learns_from_image(method) and len(sources) > 1:
         raise InputError(f"The method {method} fits one training image, and {len(sources)} files are given; give one.")
-    source = fitting.image(sources[0]) if method in IMAGE_METHODS else fitting.wells(sources, reading)
+    source = fitting.image(sources[0]) if learns_from_image(method) else fitting.wells(sources, reading)
     model = fitting.model(method, source, threads)
     if out is None:
         say("The model is not saved; add -o model.json to keep it.")

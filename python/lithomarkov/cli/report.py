@@ -7,10 +7,10 @@ from typing import Any
 import click
 
 from .. import io
+from ..ensembles.result import labels_of
 from ..errors import InputError
 from ..io.models import load
 from ..report.page import check_report_path, write_report
-from ..result import labels_of
 from ._flags import number_or_none, refuse_unused
 from ._output import say
 from ._record import recorded_model, recorded_wells

@@ -11,19 +11,20 @@ import xarray as xr
 
 from .. import io
 from .._files import as_path, check_target, writing
+from ..ensembles.result import grid_of
+from ..ensembles.store import SUFFIXES
+from ..ensembles.store.formats import format_of
+from ..ensembles.store.partial import describe_unfinished, discard
 from ..errors import InputError
 from ..io.models import load
 from ..labels import Cells
-from ..models import Model, runner
-from ..result import grid_of
-from ..store import SUFFIXES
-from ..store.formats import format_of
-from ..store.partial import describe_unfinished, discard
+from ..models import Model
+from ..models.runner import run
 from ..wells import Wells
 from ._cluster import cluster_at
 from ._fitting import Fitting, fitting_options
 from ._grids import GridFlags, choose_grid, describe, grid_options
-from ._models import IMAGE_METHODS
+from ._models import learns_from_image
 from ._output import say
 from ._record import command_line, inputs_as_text
 from ._sources import is_grid_file, known_cells, refuse_overwriting
@@ -103,7 +104,7 @@ def command(
         if store and restart:
             with writing(store):
                 discard(as_path(store))
-        rng = runner.chosen_seed(seed, store)
+        rng = run.chosen_seed(seed, store)
         if store and (unfinished := describe_unfinished(as_path(store))):
             say(unfinished)
         say(f"Drawing {n:,} realization{'s' * (n > 1)} with seed {rng}")
@@ -112,7 +113,7 @@ def command(
         attrs |= inputs_as_text(inputs.model, honoured.wells)
         start = time.perf_counter()
         try:
-            result = runner.simulate(
+            result = run.simulate(
                 inputs.model, grid, honoured.data, n=n, rng=rng, threads=threads, executor=executor, out=store,
                 progress=progress, attrs=attrs,
             )  # fmt: skip
@@ -176,7 +177,7 @@ def _read_inputs(
     if not sources:
         raise InputError("There is nothing to simulate from; give a file of wells, a training image, or --model.")
     method = fitting.method_for(sources[0])
-    if method in IMAGE_METHODS:
+    if learns_from_image(method):
         image, known = fitting.image(sources[0]), known_in([*sources[1:], *data])
         return Inputs(fitting.model(method, image, threads), image, known)
     wells, known = fitting.wells(sources, reading), known_in(data)

@@ -32,7 +32,7 @@ def command() -> None:
 @_folder
 def gameas(parameters: str, folder: str | None) -> None:
     """Measure transiograms."""
-    from ..io.tprogs.gameas import run
+    from ..compat.tprogs.gameas import run
 
     _list(run(parameters, folder))
 
@@ -42,7 +42,7 @@ def gameas(parameters: str, folder: str | None) -> None:
 @_folder
 def mcmod(parameters: str, folder: str | None) -> None:
     """Build the chains and the 3-D model."""
-    from ..io.tprogs.mcmod import run
+    from ..compat.tprogs.mcmod import run
 
     _list(run(parameters, folder))
 
@@ -55,7 +55,7 @@ def mcmod(parameters: str, folder: str | None) -> None:
 @click.option("--threads", type=click.IntRange(1), metavar="N", help="By default all cores.")
 def tsim(parameters: str, folder: str | None, model: str | None, out: str | None, threads: int | None) -> None:
     """Simulate."""
-    from ..io.tprogs.tsim import run
+    from ..compat.tprogs.tsim import run
 
     _list(run(parameters, folder, model=model, out=out, threads=threads))
 

@@ -12,7 +12,7 @@ from ..io.models import load
 from ..measures import Validation, cross_validate
 from ._fitting import Fitting, fitting_options
 from ._grids import GridFlags, choose_grid, describe, grid_options
-from ._models import IMAGE_METHODS
+from ._models import learns_from_image
 from ._output import say
 from ._sources import refuse_overwriting
 from ._wells import well_options
@@ -59,7 +59,7 @@ def command(
         refuse_overwriting([plot], [*sources, saved])
     if saved is not None:
         fitting.refuse_for_saved_model()
-    elif (method := fitting.method_for(sources[0])) in IMAGE_METHODS:
+    elif learns_from_image(method := fitting.method_for(sources[0])):
         raise InputError(f"The method {method} is not fitted to wells; fit it to its image, and give that as --model.")
     model = load(saved) if saved is not None else lambda known: fitting.fitted(method, known, threads)
     wells, grid = fitting.wells(sources, reading), None

@@ -1,9 +1,9 @@
 from .esri import read_surface as read_surface
+from .histograms import read_histogram as read_histogram
+from .histograms import write_histogram as write_histogram
 from .images import read_image as read_image
 from .models import load as load
 from .modflow import to_modflow as to_modflow
-from .mpasim.histograms import read_histogram as read_histogram
-from .mpasim.histograms import write_histogram as write_histogram
 from .properties import with_properties as with_properties
 from .results import read as read
 from .results import write as write

@@ -7,8 +7,8 @@ import numpy as np
 from .._checks import Floats
 from .._files import PathLike
 from ..errors import InputError, warn
-from ..grid import Grid
-from ..surface import Surface
+from ..grids.grid import Grid
+from ..grids.surface import Surface
 from ._packed import check_table_cells
 from .text import read_text
 

@@ -12,10 +12,10 @@ from xarray.core import indexing
 from .._checks import Floats
 from .._files import PathLike
 from .._resources import require_memory
+from ..ensembles.result import facies_array, labels_of, with_codes
+from ..ensembles.store.lazy import LazyArray
 from ..errors import InputError, listed, warn
 from ..labels import Label, by_facies
-from ..result import facies_array, labels_of, with_codes
-from ..store.lazy import LazyArray
 from .table import Table, tidy
 from .text import read_table
 from .wells.facies import plain

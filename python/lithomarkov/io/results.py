@@ -7,8 +7,8 @@ from pathlib import Path
 import xarray as xr
 
 from .._files import PathLike, as_path
+from ..ensembles.store import SUFFIXES, read_store, write_store
 from ..errors import InputError, listed, warn
-from ..store import SUFFIXES, read_store, write_store
 from ._packed import read_bytes
 from .crs import with_crs
 from .grids import csv, grdecl, gslib, npy, tprogs, vtk

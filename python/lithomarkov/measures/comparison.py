@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..ensembles.result import make_result
 from ..errors import InputError, warn
 from ..labels import ByFacies
 from ..models import Model
-from ..result import make_result
 from ..wells import Wells
 from .amounts import proportion_curves, proportions, volumes
 from .ensemble import Ensemble, Image, Lags

@@ -8,9 +8,9 @@ import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
 from .._checks import Floats, whole
+from ..ensembles.result import as_result, facies_array, grid_of, labels_of
 from ..errors import InputError, listed
 from ..labels import MISSING, Cells, Label
-from ..result import as_result, facies_array, grid_of, labels_of
 
 Image = xr.Dataset | ArrayLike
 Lags = int | Iterable[int] | None

@@ -10,8 +10,8 @@ from scipy import sparse
 
 from .._checks import floats
 from ..errors import InputError, listed, warn
-from ..grid import Grid
-from ..hard_data import _pieces
+from ..grids.grid import Grid
+from ..grids.hard_data import pieces_in_cells
 from ..labels import MISSING, Label, codes_of
 from ..wells import Wells
 from .ensemble import Ensemble, Image
@@ -74,7 +74,7 @@ def _joined(
 def _well_cells(wells: Wells | None, grid: Grid) -> dict[str, NDArray[np.intp]]:
     if not isinstance(wells, Wells):
         raise InputError(f"wells is a {type(wells).__name__}; to name wells, give what read_wells returned.")
-    pieces = _pieces(wells.intervals.assign(code=wells.codes), grid)
+    pieces = pieces_in_cells(wells.intervals.assign(code=wells.codes), grid)
     return {str(name): part.to_numpy() for name, part in pieces.groupby("well", sort=False).cell}
 
 

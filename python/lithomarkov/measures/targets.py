@@ -7,10 +7,11 @@ import xarray as xr
 
 from .._checks import Floats, one_of
 from ..chains import Chain, ContinuousChain
+from ..chains.difference import mean_absolute
+from ..ensembles.result import make_result
 from ..errors import InputError, listed
 from ..labels import Label, codes_of
 from ..models import Model
-from ..result import make_result
 from .ensemble import AXES, Ensemble, Image, Lags, ratio
 from .two_point import pair_counts, transiograms_from, variograms_from
 
@@ -45,8 +46,7 @@ def madiff(result: Image, target: Target, *, lags: Lags = None) -> xr.DataArray:
 
 def mean_gap(measured: xr.DataArray, expected: xr.DataArray, dim: str) -> xr.DataArray:
     """The mean absolute difference along `dim`, over the places where both are known."""
-    gaps = abs(measured - expected.reset_coords(drop=True).mean("realization"))
-    return gaps.sum(dim) / gaps.count(dim).where(lambda count: count > 0)
+    return (measured - expected.reset_coords(drop=True).mean("realization")).reduce(mean_absolute, dim)
 
 
 def expectation(target: Target, ensemble: Ensemble, lags: list[int]) -> xr.Dataset:
@@ -55,7 +55,7 @@ def expectation(target: Target, ensemble: Ensemble, lags: list[int]) -> xr.Datas
     It lacks the variables of which the target says nothing.
     """
     if isinstance(target, Model):
-        return _of_chains(*target._targets(ensemble.grid), target.facies, ensemble, lags)
+        return _of_chains(*target.target_statistics(ensemble.grid), target.facies, ensemble, lags)
     if isinstance(target, Mapping) and not isinstance(target, xr.Dataset):
         for axis, chain in target.items():
             one_of(axis, "The axis of a chain", AXES)

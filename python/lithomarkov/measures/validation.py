@@ -9,10 +9,10 @@ import pandas as pd
 
 from .._checks import Floats, whole
 from ..errors import InputError, InputWarning, listed, warn
-from ..grid import Grid
+from ..grids.grid import Grid
 from ..labels import Label, check_count
 from ..models import Model
-from ..models.running.seeds import Seed, run_seed
+from ..models.runner.seeds import Seed, run_seed
 from ..wells import Wells
 from .baselines import baselines
 from .skill import Validation, scores
@@ -90,7 +90,7 @@ def _fitter(model: Any, options: Mapping[str, Any]) -> tuple[Fit, list[str]]:
         if options:
             raise InputError(f"A model that is already made takes no {listed(options)}; give its class to fit it anew.")
         note = "The model was not fitted anew for each fold; if it was fitted to these wells, the scores flatter it."
-        return model._knowing, [note]
+        return model.restricted_to, [note]
     function = getattr(model, "fit", None) if isinstance(model, type) else model
     if not callable(function):
         raise InputError(f"model is {model!r:.60}; give a class such as MarkovField, a model, or a function of wells.")

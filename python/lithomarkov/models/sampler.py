@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..labels import Cells
-from .running.threads import check_stop as check_stop
+from ..grids.grid import Grid
+from ..labels import Cells, Label
+from .runner.threads import check_stop as check_stop
 
 Diagnostic = float | NDArray[np.float64]
 
@@ -39,3 +40,16 @@ class Sampler(Protocol):
         calls `check_stop` now and then.
         """
         ...
+
+
+class Simulator(Protocol):
+    """What the runner and the writer of files need of a `Model`, which is built on them."""
+
+    bytes_per_cell: ClassVar[int]
+
+    @property
+    def facies(self) -> list[Label]: ...
+    @property
+    def notes(self) -> list[str]: ...
+    def make_sampler(self, grid: Grid, hard: Cells, threads: int) -> Sampler: ...
+    def to_stored(self) -> dict[str, Any]: ...

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from .._checks import Floats, finite, floats, positive
 from ..chains import Chain, ChiSquared, ContinuousChain, Succession, Transiogram, quasi_independence_test
-from ..chains.chi_squared import PREFERRED
-from ..chains.order import Counts
+from ..chains.statistics.chi_squared import PREFERRED
+from ..chains.statistics.order import Counts
 from ..errors import InputError
 from ..labels import Label, check_labels, codes_of
 from .colours import PALETTE, Colours, facies_colours

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._checks import Floats, finite, floats
 from ..errors import InputError
-from ..grid import Grid
+from ..grids.grid import Grid
 
 
 @dataclass(frozen=True)

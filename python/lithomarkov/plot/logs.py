@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from .._checks import whole
 from ..chains import Analysis, Succession
 from ..chains.lines import Source
+from ..chains.succession import lines_of
 from ..errors import InputError
 from ..labels import Label
 from .chains import matrix, preferred_transitions, transiograms
@@ -24,7 +25,7 @@ def strip_logs(
     source: Succession | Source, *, most: int = 40, colours: Colours = None, legend: bool = True, ax: Axes | None = None
 ) -> Axes:
     """Wells or transects side by side, with gaps left blank. Of more than `most`, evenly spaced ones are drawn."""
-    lines = Succession(source)._lines
+    lines = lines_of(source)
     present = np.unique(lines.beds.well)
     picked = present[np.unique(np.linspace(0, len(present) - 1, min(whole(most, "most"), len(present))).astype(int))]
     beds = lines.beds[lines.beds.well.isin(picked)]

@@ -11,10 +11,10 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from numpy.typing import ArrayLike
 
 from .._checks import Floats, positive
+from ..ensembles.result import grid_of, labels_of
 from ..errors import InputError
-from ..grid import Grid
+from ..grids.grid import Grid
 from ..labels import MISSING, Label, codes_of
-from ..result import grid_of, labels_of
 from ..wells import Wells
 from .colours import Colours, facies_colours
 from .cuts import Level, curtain, faces

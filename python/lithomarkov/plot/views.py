@@ -11,10 +11,10 @@ from matplotlib.colors import ListedColormap
 from numpy.typing import ArrayLike
 
 from .._checks import Floats, positive, whole
+from ..ensembles.result import as_result, facies_array, grid_of, labels_of
+from ..ensembles.summary import summarize
 from ..errors import InputError
 from ..labels import MISSING, Cells, Label, codes_of
-from ..result import as_result, facies_array, grid_of, labels_of
-from ..summary import summarize
 from ..wells import Wells
 from .colours import RAMPS, Colours, facies_colours
 from .cuts import Curtain, Level, choose_cut, curtain, faces, level

@@ -21,7 +21,7 @@ from ..measures import Validation
 from ..measures.ensemble import ratio
 from ..plot.cuts import Level, faces
 from ..plot.labelling import plain
-from .logs import Logs
+from .logs import LogSummary
 from .study import Study
 
 _INK, _FAINT = "#22282e", "#69727a"
@@ -75,7 +75,7 @@ def _map_size(study: Study) -> tuple[float, float]:
     return _WIDE[0], float(np.clip(0.8 + 3.2 * np.ptp(north) / np.ptp(east), 1.8, _WIDE[1]))
 
 
-def well_map(study: Study, logs: Logs) -> str:
+def well_map(study: Study, logs: LogSummary) -> str:
     def draw(ax: Axes) -> None:
         east, north = (values[[0, 0, -1, -1], [0, -1, -1, 0]] for values in Level(study.ensemble.grid, 0).corners())
         ax.fill(east, north, facecolor="#f1eee7", edgecolor="#aab0b5", lw=0.8)
@@ -86,7 +86,7 @@ def well_map(study: Study, logs: Logs) -> str:
     return _drawn(_WIDE, draw)
 
 
-def strip_logs(study: Study, logs: Logs) -> str:
+def strip_logs(study: Study, logs: LogSummary) -> str:
     def draw(ax: Axes) -> None:
         table = logs.wells
         axis = "x" if np.ptp(table.x) >= np.ptp(table.y) else "y"
@@ -120,7 +120,7 @@ def _slices(study: Study) -> tuple[Any, Floats]:
     return first, faces(grid)[0][np.r_[first, -1]]
 
 
-def logged_curve(study: Study, logs: Logs) -> str:
+def logged_curve(study: Study, logs: LogSummary) -> str:
     levels = _slices(study)[1] if study.ensemble.grid.nz > 1 else np.linspace(logs.beds.base.min(), logs.beds.top.max())
     return _drawn(_WIDE, lambda ax: _stack(ax, study, levels, logs.by_elevation(levels)))
 
@@ -158,7 +158,7 @@ def reliability(validation: Validation) -> str:
     return _drawn(_WIDE, lambda ax: plot.reliability(validation, ax=ax))
 
 
-def agreement_map(study: Study, agreement: Floats, logs: Logs | None) -> str:
+def agreement_map(study: Study, agreement: Floats, logs: LogSummary | None) -> str:
     """From above, as the mean down each column; a section from the side."""
     grid = study.ensemble.grid
     is_section = grid.nz > 1 and min(grid.ny, grid.nx) == 1

@@ -19,7 +19,7 @@ _SIGNIFICANT = 0.05
 
 
 @dataclass(frozen=True)
-class Logs:
+class LogSummary:
     """Arrays go by the ensemble's facies."""
 
     beds: pd.DataFrame  # As `Wells.beds`, with the ensemble's codes.
@@ -28,7 +28,7 @@ class Logs:
     contacts: Floats  # (lower, upper).
 
     @classmethod
-    def of(cls, wells: Wells, study: Study) -> "Logs":
+    def of(cls, wells: Wells, study: Study) -> "LogSummary":
         codes = np.array([*codes_of(wells.facies, study.ensemble.facies, "The wells do not match the result"), -1])
         beds = wells.beds()
         beds = beds.assign(

@@ -22,7 +22,7 @@ from ..plot.colours import Colours, facies_colours
 from ..wells import Wells
 from . import figures, verdict, wording
 from .fidelity import LENGTH_LIMITS, MINOR, SHARE_LIMITS, checks
-from .logs import Logs
+from .logs import LogSummary
 from .skill import RULES, held_out
 from .study import Study, spread
 from .viewer import pack
@@ -79,7 +79,7 @@ def check_report_path(path: PathLike) -> None:
 
 
 def _content(study: Study, validation: Validation | bool) -> dict[str, Any]:
-    logs = None if study.wells is None else Logs.of(study.wells, study)
+    logs = None if study.wells is None else LogSummary.of(study.wells, study)
     flow, compared = study.flow, checks(study)
     skill = held_out(study, validation)
     scored = skill.validation.facies if skill.validation else study.ensemble.facies

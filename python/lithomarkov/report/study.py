@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 
 from .._checks import Floats
 from ..chains import Chain, ContinuousChain
-from ..hard_data import HardData, hard_data
+from ..ensembles.result import make_result
+from ..grids.hard_data import HardData, hard_data
 from ..labels import ByFacies, Label, codes_of
 from ..measures import compare, effective_permeability, proportions, run_lengths
 from ..measures.ensemble import Ensemble
 from ..models import Model
-from ..result import make_result
 from ..wells import Wells
 
 # Shapes and flow are measured on the first realizations only, as many as hold these cells.
@@ -56,7 +56,7 @@ class Study:
     @cached_property
     def asked(self) -> tuple[Floats | None, Mapping[str, Chain | ContinuousChain]]:
         """The model's proportions on this grid, and its chains by axis."""
-        return (None, {}) if self.model is None else self.model._targets(self.ensemble.grid)
+        return (None, {}) if self.model is None else self.model.target_statistics(self.ensemble.grid)
 
     @property
     def chains(self) -> Mapping[str, Chain | ContinuousChain]:

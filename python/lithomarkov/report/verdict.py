@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..hard_data import _pieces
+from ..grids.hard_data import pieces_in_cells
 from ..labels import MISSING, codes_of
 from ..wells import Wells
 from .fidelity import LINK_LIMIT, Check, worst_link
@@ -61,7 +61,7 @@ def honoured(study: Study) -> Finding:
 def _length_kept(study: Study, wells: Wells) -> float:
     grid, table = study.ensemble.grid, wells.intervals
     codes = np.array(codes_of(wells.facies, study.ensemble.facies, "The wells do not match the result"))
-    pieces = _pieces(table.assign(code=codes[wells.codes]), grid)
+    pieces = pieces_in_cells(table.assign(code=codes[wells.codes]), grid)
     right = study.ensemble.cells(0).ravel()[pieces.cell] == pieces.code
     return float(pieces.share[right].sum() * grid.dz / (table.top - table.base).sum())
 

@@ -12,10 +12,10 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from .._checks import Floats
+from ..ensembles.summary import summarize
 from ..labels import MISSING, Cells
 from ..plot.colours import RAMPS
-from ..summary import summarize
-from .logs import Logs
+from .logs import LogSummary
 from .study import Study
 
 # Base64 adds a third, and the whole page is to stay under 10 MB.
@@ -38,7 +38,7 @@ class Packed:
     strides: list[int]
 
 
-def pack(study: Study, logs: Logs | None) -> Packed:
+def pack(study: Study, logs: LogSummary | None) -> Packed:
     grid, codes = study.ensemble.grid, study.ensemble.codes
     most = min(_MOST_CELLS, _MOST_PROBABILITIES // study.ensemble.count)
     while True:
@@ -93,7 +93,7 @@ def _packed(cells: Cells) -> str:
     return base64.b64encode(zlib.compress(np.ascontiguousarray(cells).data, 5)).decode()
 
 
-def _wells(study: Study, logs: Logs) -> list[dict[str, Any]]:
+def _wells(study: Study, logs: LogSummary) -> list[dict[str, Any]]:
     """Each well's beds as [z of the base, z of the top, y, x, facies], from the grid's corner along its own axes."""
     grid, beds = study.ensemble.grid, logs.beds
     beds = beds[beds.well.isin(logs.wells.index[:: 1 + len(beds) // _MOST_BEDS])].head(2 * _MOST_BEDS)

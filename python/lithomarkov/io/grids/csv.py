@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from ..._files import PathLike, replacing
+from ...ensembles.lookup import cells_at
 from ...errors import listed, warn
 from ...labels import MISSING, Label
-from ...lookup import cells_at
 from .export import Export
 from .lines import Words, blocks, joined, number_words, words
 

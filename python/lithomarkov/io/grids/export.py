@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from ...ensembles.result import DIMS, facies_array, grid_of, labels_of, with_codes
 from ...errors import InputError, listed
 from ...labels import MISSING, Label
-from ...result import DIMS, facies_array, grid_of, labels_of, with_codes
 
 Volume = NDArray[Any]  # Codes of facies if it is uint8; otherwise floats, with NaN for no value.
 

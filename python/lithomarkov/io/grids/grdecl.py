@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._files import PathLike, replacing
 from ...errors import InputError
-from ...grid import Grid
+from ...grids.grid import Grid
 from .export import Export, Volume
 from .lines import blocks, joined, number_words, words
 

@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 
 from ..._checks import whole
 from ..._files import PathLike, replacing
+from ...ensembles.result import FORMAT_VERSION, make_result
+from ...ensembles.store.conventions import check_version
 from ...errors import InputError, listed
-from ...grid import Grid
+from ...grids.grid import Grid
 from ...labels import MISSING, Label, check_labels
-from ...result import FORMAT_VERSION, make_result
-from ...store.conventions import check_version
 from .._packed import read_bytes
 from .export import Export
 

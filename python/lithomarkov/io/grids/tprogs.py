@@ -12,10 +12,10 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from ..._files import PathLike, replacing
+from ...ensembles.result import make_result
 from ...errors import InputError
-from ...grid import Grid
+from ...grids.grid import Grid
 from ...labels import MAX_FACIES, MISSING
-from ...result import make_result
 from .._decoding import decode
 from .._packed import read_bytes
 from .export import Export

@@ -7,10 +7,10 @@ import xarray as xr
 
 from ..._checks import whole
 from ..._files import PathLike
+from ...ensembles.result import make_result
 from ...errors import InputError, warn
-from ...grid import Grid
+from ...grids.grid import Grid
 from ...labels import MAX_FACIES, MISSING, Cells, Label
-from ...result import make_result
 from .._decoding import decode
 from .._packed import read_bytes
 from .binary import NPY_MAGIC, PNG_MAGIC, parse_npy, parse_png

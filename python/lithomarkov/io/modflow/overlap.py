@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..._checks import Floats
 from ..._resources import require_memory
-from ...grid import Grid
+from ...grids.grid import Grid
 from .._extras import require
 
 Indices = NDArray[np.intp]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..._checks import Floats, floats
 from ...errors import InputError
-from ...grid import Grid
+from ...grids.grid import Grid
 from .overlap import Overlaps, one_to_one, overlaps
 
 

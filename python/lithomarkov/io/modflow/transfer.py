@@ -9,10 +9,10 @@ import xarray as xr
 
 from ..._checks import Floats
 from ..._resources import require_memory
+from ...ensembles.result import facies_array, grid_of, labels_of
 from ...errors import InputError, listed, warn
-from ...grid import Grid
+from ...grids.grid import Grid
 from ...labels import Cells, Label
-from ...result import facies_array, grid_of, labels_of
 from ..properties import Properties, property_table
 from .overlap import SLIVER
 from .target import Target, model_target, own_target

@@ -1,1 +1,1 @@
-"""The programs of T-PROGS 2.1 (Carle 1999), run from their own parameter files."""
+"""Reading the parameter files, tables and models of T-PROGS 2.1 (Carle 1999)."""

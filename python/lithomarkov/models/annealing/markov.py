@@ -9,18 +9,23 @@ import xarray as xr
 
 from ..._checks import Floats, finite
 from ...chains import Chain, ContinuousChain, SecondOrderChain
+from ...chains.axes import matched
+from ...chains.stored import chain_from_json, chain_to_json
+from ...chains.walther import LateralLengths, walther_chains
+from ...ensembles.result import facies_array, grid_of, labels_of, make_result
 from ...errors import InputError, listed, warn
-from ...grid import Grid
+from ...grids.grid import Grid
 from ...labels import ByFacies, Cells, by_facies, check_count
-from ...result import facies_array, grid_of, labels_of, make_result
+from ...site.lateral_lengths import lateral_from_pairs
+from ...site.logs import Logs
 from ...wells import Wells
 from ..base import Model
-from ..field.axes import LateralLengths, walther_chains
+from ..options import check_options
 from ..sampler import Sampler
-from .axes import AnyChain, Axes, chain_from_json, chain_to_json, in_time, matched
+from .axes import AnyChain, Axes, in_time
+from .markov_sampler import MarkovSampler
 from .options import Lags, MarkovOptions, ScheduleLike
 from .schedule import as_schedule
-from .swapping import SwapSampler
 from .timescale import TimeSampler, stacked, without_erosion
 
 
@@ -44,7 +49,7 @@ class MarkovAnnealing(Model):
     azimuth: of the y chain, in degrees clockwise from north. By default the chains follow the grid.
     """
 
-    _bytes_a_cell = 20
+    bytes_per_cell = 20
 
     def __init__(
         self,
@@ -77,7 +82,7 @@ class MarkovAnnealing(Model):
             data_weight=data_weight,
         )
         self._azimuth = None if azimuth is None else finite(azimuth, "azimuth")
-        self._chains, repairs = matched({"x": x, **({} if y is None else {"y": y}), "z": z})
+        self._chains, repairs = _matched({"x": x, **({} if y is None else {"y": y}), "z": z})
         warn(repairs)
         facies = self._chains["z"].facies
         self._rates = None if deposition_rates is None else _relative_rates(deposition_rates, self._chains["z"])
@@ -91,9 +96,7 @@ class MarkovAnnealing(Model):
     @classmethod
     def fit(cls, wells: Wells, *, lateral_lengths: LateralLengths | None = None, **options: Any) -> Self:
         """The model of the wells' beds, with lateral lengths from pairs of wells unless they are given."""
-        from ..field.lateral import lateral_from_pairs
-        from ..field.logs import Logs
-
+        check_options(cls, options)
         z = ContinuousChain.fit(wells)
         if lateral_lengths is not None:
             chains = walther_chains(z, lateral_lengths)
@@ -101,7 +104,8 @@ class MarkovAnnealing(Model):
         lateral = lateral_from_pairs(z, Logs.of(wells))
         warn(lateral.doubts)
         options.setdefault("azimuth", lateral.azimuth)
-        return cls(x=lateral.x, y=lateral.y, z=z, notes=lateral.doubts, **options)
+        options["notes"] = [*lateral.doubts, *options.get("notes", ())]
+        return cls(x=lateral.x, y=lateral.y, z=z, **options)
 
     @property
     def x(self) -> AnyChain:
@@ -118,7 +122,7 @@ class MarkovAnnealing(Model):
     def in_time(self) -> Self:
         """The model whose realizations are Wheeler diagrams: z is time, and erosion states are facies."""
         self._needs_rates()
-        return self._from_json(self._to_json() | _stored(self._annealed) | {"deposition_rates": None})
+        return self.from_stored(self.to_stored() | _stored(self._annealed) | {"deposition_rates": None})
 
     def to_thickness(self, result: xr.Dataset) -> xr.Dataset:
         """Pile up the realizations of `in_time()`. Above the top of each column the cells are `MISSING`."""
@@ -136,16 +140,16 @@ class MarkovAnnealing(Model):
             raise InputError("This model simulates in thickness; make it with deposition_rates.")
         return self._rates
 
-    def _sampler(self, grid: Grid, hard: Cells, threads: int) -> Sampler:
-        def swapping(grid: Grid, hard: Cells) -> SwapSampler:
-            return SwapSampler(Axes(self._annealed, grid, self._azimuth), grid, hard, self._options)
+    def make_sampler(self, grid: Grid, hard: Cells, threads: int) -> Sampler:
+        def sampler_on(grid: Grid, hard: Cells) -> MarkovSampler:
+            return MarkovSampler(Axes(self._annealed, grid, self._azimuth), grid, hard, self._options)
 
         if self._rates is None:
-            return swapping(grid, hard)
+            return sampler_on(grid, hard)
         axes = Axes(self._annealed, grid, self._azimuth)
-        return TimeSampler(swapping, self._rates, (axes.proportions, axes.matrix((1, 0, 0))), grid, hard)
+        return TimeSampler(sampler_on, self._rates, (axes.proportions, axes.matrix((1, 0, 0))), grid, hard)
 
-    def _targets(self, grid: Grid) -> tuple[Floats | None, dict[str, Chain | ContinuousChain]]:
+    def target_statistics(self, grid: Grid) -> tuple[Floats | None, dict[str, Chain | ContinuousChain]]:
         shares = self.z.proportions
         if self._rates is not None and not self._rates.all():
             return shares[self._rates > 0] / shares[self._rates > 0].sum(), {}
@@ -153,13 +157,13 @@ class MarkovAnnealing(Model):
         chains = {axis: getattr(self, axis) for axis in ("xyz" if aligned else "z")}
         return shares, {axis: chain for axis, chain in chains.items() if not isinstance(chain, SecondOrderChain)}
 
-    def _to_json(self) -> dict[str, Any]:
+    def to_stored(self) -> dict[str, Any]:
         rates = None if self._rates is None else self._rates.tolist()
         own = {"deposition_rates": rates, "azimuth": self._azimuth, "notes": self.notes}
         return _stored(self._chains) | own | {"options": self._options.to_json()}
 
     @classmethod
-    def _from_json(cls, stored: Mapping[str, Any]) -> Self:
+    def from_stored(cls, stored: Mapping[str, Any]) -> Self:
         x, z = chain_from_json(stored["x"]), chain_from_json(stored["z"])
         own = {name: stored[name] for name in ("deposition_rates", "azimuth", "notes")}
         return cls(x=x, z=z, y=chain_from_json(stored["y"]) if "y" in stored else None, **own, **stored["options"])
@@ -179,8 +183,16 @@ class MarkovAnnealing(Model):
         return "\n".join(lines + [f"  Note: {note}" for note in self._notes])
 
 
+def _matched(chains: Mapping[str, AnyChain]) -> tuple[dict[str, AnyChain], list[str]]:
+    """Swaps cannot change the proportions. They are the z chain's, unless only another is of the second order."""
+    for axis, chain in chains.items():
+        if not isinstance(chain, AnyChain):
+            raise InputError(f"{axis} is a {type(chain).__name__}; give a Chain, such as Chain(matrix).")
+    return matched(chains, next((axis for axis in "zxy" if isinstance(chains.get(axis), SecondOrderChain)), "z"))
+
+
 def _stored(chains: Mapping[str, AnyChain]) -> dict[str, Any]:
-    return {axis: chain_to_json(chain) for axis, chain in chains.items()}
+    return {axis: {"kind": type(chain).__name__, **chain_to_json(chain)} for axis, chain in chains.items()}
 
 
 def _relative_rates(given: ByFacies, chain: AnyChain) -> Floats:

@@ -10,17 +10,19 @@ from numpy.typing import ArrayLike
 
 from ..._checks import Floats, frozen, whole
 from ...chains import Chain, ContinuousChain
+from ...ensembles.result import as_result, facies_array, grid_of, labels_of, make_result
 from ...errors import InputError, listed, warn
-from ...grid import Grid
+from ...grids.grid import Grid
 from ...labels import MISSING, ByFacies, Cells, Label, by_facies, check_count, check_labels, check_proportions, codes_of
-from ...result import as_result, facies_array, grid_of, labels_of, make_result
 from ...wells import Wells
 from ..base import Model
-from .changing import ChangeSampler, Start
+from ..options import check_options
+from ..training_image import image_cells
 from .levels import FINEST, Triple
 from .options import PatternOptions, ScheduleLike
+from .pattern_sampler import PatternSampler, Start
 from .schedule import as_schedule
-from .sources import GivenHistogram, Source, TrainingImage, image_from_json
+from .sources import GivenHistogram, ImageHistograms, Source, image_from_json
 from .targets import Targets
 
 _MOST_WINDOW_CELLS = 1000
@@ -41,7 +43,8 @@ class PatternAnnealing(Model):
     budget: stop after so many changes were tried.
     """
 
-    _bytes_a_cell = 64
+    bytes_per_cell = 64
+    learns_from = "image"
 
     def __init__(
         self,
@@ -82,6 +85,7 @@ class PatternAnnealing(Model):
     @classmethod
     def fit(cls, image: xr.Dataset | ArrayLike, *, window: Sequence[int] = (1, 3, 3), **options: Any) -> Self:
         """The model of a training image: a result, or integers (z, y, x) or (y, x). See the class for the options."""
+        check_options(cls, options)
         return cls(image, window=window, **options)
 
     @property
@@ -127,7 +131,7 @@ class PatternAnnealing(Model):
         model._start = Start(cells, tuple(kept))
         return model
 
-    def _sampler(self, grid: Grid, hard: Cells, threads: int) -> ChangeSampler:
+    def make_sampler(self, grid: Grid, hard: Cells, threads: int) -> PatternSampler:
         if any(side > size for side, size in zip(self._window, grid.shape, strict=True)):
             raise InputError(
                 f"The window {self._window} does not fit in the grid, whose shape (z, y, x) is {grid.shape}; give the "
@@ -139,12 +143,12 @@ class PatternAnnealing(Model):
             for axis, extent, size in zip("zyx", seen, grid.shape, strict=True)
             if extent == 1 < size
         ]
-        return ChangeSampler(self._histograms, grid, hard, self._options, self._order, self._start, notes)
+        return PatternSampler(self._histograms, grid, hard, self._options, self._order, self._start, notes)
 
-    def _targets(self, grid: Grid) -> tuple[Floats | None, dict[str, Chain | ContinuousChain]]:
+    def target_statistics(self, grid: Grid) -> tuple[Floats | None, dict[str, Chain | ContinuousChain]]:
         return self.proportions, {}
 
-    def _to_json(self) -> dict[str, Any]:
+    def to_stored(self) -> dict[str, Any]:
         stored = {
             "facies": self.facies,
             "window": list(self._window),
@@ -154,12 +158,12 @@ class PatternAnnealing(Model):
             "notes": self.notes,
         }
         if self._start is not None:
-            images = [TrainingImage(cells, len(self._facies)).to_json()["image"] for cells in self._start.cells]
+            images = [ImageHistograms(cells, len(self._facies)).to_json()["image"] for cells in self._start.cells]
             stored["start"] = {"images": images, "frozen": list(self._start.frozen)}
         return stored | self._source.to_json()
 
     @classmethod
-    def _from_json(cls, stored: Mapping[str, Any]) -> Self:
+    def from_stored(cls, stored: Mapping[str, Any]) -> Self:
         labels = check_labels(stored["facies"])
         if "image" in stored:
             cells = image_from_json(stored["image"], len(labels))
@@ -203,20 +207,14 @@ def _source(
         labels = check_labels(facies)
         check_count(labels)
         return GivenHistogram(target, window, len(labels)), labels, window, []
-    if isinstance(target, Wells):
-        raise InputError("PatternAnnealing learns from a training image, not from wells; give those to simulate.")
-    image = as_result(target)
-    own, all_cells = labels_of(image), facies_array(image)
+    cells, own, notes = image_cells(target, "PatternAnnealing")
     labels = check_labels(own if facies is None else facies, len(own))
     check_count(labels)
-    cells, notes = np.array(all_cells[0].values), []
-    if len(all_cells) > 1:
-        notes.append(f"The first of the {len(all_cells)} realizations was taken as the training image.")
     nz, ny, nx = cells.shape
     if window[0] == 1 < nz and (ny == 1 < window[1] or nx == 1 < window[2]):
         window = (window[1], 1, window[2]) if ny == 1 else (window[1], window[2], 1)
         notes.append(f"The image is a section, so the window was stood upright, as {window}.")
-    return TrainingImage(cells, len(labels)), labels, window, notes
+    return ImageHistograms(cells, len(labels)), labels, window, notes
 
 
 def _checked_proportions(given: ByFacies, own: Floats, labels: Sequence[Label]) -> tuple[Floats, list[str]]:

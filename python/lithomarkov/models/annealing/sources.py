@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import Floats
 from ..._engine import anneal
 from ...errors import InputError
 from ...labels import MISSING, Cells
+from ..training_image import TrainingImage
 from .histogram import Histogram
 from .levels import FINEST, Triple, power_of_two_below
 
@@ -17,25 +17,25 @@ _SYMBOLS = string.digits + string.ascii_letters + "+/"
 _FEWEST_WINDOWS = 3  # Side by side, along an axis of the image at the coarsest stride.
 
 
-class TrainingImage:
-    def __init__(self, cells: Cells, count: int) -> None:
-        self._cells, self._count = cells, count
-        self.shape: Triple = cells.shape
-        self.samples = int(np.count_nonzero(cells != MISSING))
-        self.proportions: Floats = np.bincount(cells[cells != MISSING], minlength=count) / max(self.samples, 1)
+class ImageHistograms(TrainingImage):
+    """It holds any window, at any stride."""
+
+    @property
+    def shape(self) -> Triple:
+        return self.cells.shape
 
     def histogram(self, window: Triple, stride: Triple) -> Histogram | None:
         """None if no such window lies wholly on known cells."""
         if any((side - 1) * step >= size for side, step, size in zip(window, stride, self.shape, strict=True)):
             return None
-        patterns, counts = anneal.count_patterns(self._cells, self._count, window, stride)
+        patterns, counts = anneal.count_patterns(self.cells, self.facies, window, stride)
         return Histogram(window, patterns, counts / counts.sum()) if counts.size else None
 
     def coarsest(self, window: Triple) -> Triple:
         """The strides at which the thinnest common bodies are still about one cell across."""
         strides = []
         for axis, (side, size) in enumerate(zip(window, self.shape, strict=True)):
-            lines = np.moveaxis(self._cells, axis, 0)
+            lines = np.moveaxis(self.cells, axis, 0)
             both = (lines[:-1] != MISSING) & (lines[1:] != MISSING)
             run = both.sum() / max(np.count_nonzero(both & (lines[:-1] != lines[1:])), 1)
             strides.append(power_of_two_below(min(run * 0.7, size / (_FEWEST_WINDOWS * max(side, 2)))))
@@ -43,7 +43,7 @@ class TrainingImage:
 
     def to_json(self) -> dict[str, Any]:
         """A symbol for each cell, and a string for each row."""
-        symbols = np.frombuffer(_SYMBOLS.ljust(MISSING + 1, ".").encode(), np.uint8)[self._cells]
+        symbols = np.frombuffer(_SYMBOLS.ljust(MISSING + 1, ".").encode(), np.uint8)[self.cells]
         return {"image": [[row.tobytes().decode() for row in layer] for layer in symbols]}
 
 
@@ -69,7 +69,7 @@ class GivenHistogram:
         return {"histogram": self._classes}
 
 
-Source = TrainingImage | GivenHistogram
+Source = ImageHistograms | GivenHistogram
 
 
 def image_from_json(layers: list[list[str]], count: int) -> Cells:

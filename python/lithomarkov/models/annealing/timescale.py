@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._checks import Floats
-from ...grid import Grid
+from ...grids.grid import Grid
 from ...labels import MISSING, Cells
 from ..sampler import Realization, Sampler
 

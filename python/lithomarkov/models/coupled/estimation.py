@@ -8,13 +8,15 @@ import numpy as np
 
 from ..._checks import Floats, positive
 from ...chains import Chain, ContinuousChain, Succession, lateral_chain
+from ...chains.axes import with_facies
+from ...chains.first_order import AnyChain
+from ...chains.walther import LateralLengths, walther_chains
+from ...ensembles.result import as_result, facies_array
 from ...errors import InputError, listed, warn
 from ...labels import Label
-from ...result import as_result, facies_array
+from ...site.lateral_lengths import lateral_from_pairs
+from ...site.logs import Logs
 from ...wells import TOUCHING, Wells
-from ..field.axes import LateralLengths, walther_chains
-from .matrices import AnyChain
-from .panels import with_facies
 
 
 @dataclass(frozen=True)
@@ -38,9 +40,6 @@ def from_image(image: Any) -> Estimate:
 def from_wells(
     wells: Wells, step: float | None, lengths: LateralLengths | None, transect: Succession | None
 ) -> Estimate:
-    from ..field.lateral import lateral_from_pairs
-    from ..field.logs import Logs
-
     beds = ContinuousChain.fit(wells)
     z = beds if step is None else Chain.fit(wells, step=step)
     if transect is not None:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..._checks import Floats
-from ...chains import Chain, ContinuousChain
-from ...chains.flux import attainable, balanced_flux, off_diagonal, rates_from_flux, with_diagonal
-
-AnyChain = Chain | ContinuousChain
+from ...chains import ContinuousChain
+from ...chains.ellipsoid import rates_over
+from ...chains.first_order import AnyChain
+from ...chains.flux import attainable, balanced_flux, off_diagonal, with_diagonal
 
 _MOST_STRETCH = 1.25
 
@@ -53,13 +53,10 @@ def rebalanced(matrix: Floats, own: Floats, wanted: Floats) -> Floats:
 
 def between(x: AnyChain, y: AnyChain, along_x: float, along_y: float) -> AnyChain:
     """The chain along a unit vector: its contacts lie on an ellipse through those of x and y (Carle & Fogg 1997)."""
-    parts = [(one if part > 0 else one.reversed(), part) for one, part in ((x, along_x), (y, along_y)) if part]
-    if len(parts) == 1:
-        return parts[0][0]
-    shares = (x.proportions * along_x**2 + y.proportions * along_y**2) / (along_x**2 + along_y**2)
-    fluxes = [(one.proportions / one.mean_lengths)[:, None] * one.embedded * part for one, part in parts]
-    flux = np.hypot(fluxes[0], fluxes[1])
-    if not flux.any():
-        return parts[0][0]
-    flux = balanced_flux(flux, attainable((flux.sum(axis=0) + flux.sum(axis=1)) / 2))
-    return ContinuousChain(rates_from_flux(flux, shares), facies=x.facies)
+    first, part = (x, along_x) if along_x else (y, along_y)
+    if along_x and along_y:
+        proportions = (x.proportions * along_x**2 + y.proportions * along_y**2) / (along_x**2 + along_y**2)
+        fluxes = np.array([(one.proportions / one.mean_lengths)[:, None] * one.embedded for one in (x, y)])
+        if (rates := rates_over(fluxes, np.array([along_x, along_y]), proportions)).any():
+            return ContinuousChain(rates, facies=x.facies)
+    return first if part > 0 else first.reversed()

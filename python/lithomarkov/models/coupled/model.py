@@ -11,16 +11,18 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..._checks import Floats, finite
+from ...chains.first_order import AnyChain
+from ...chains.stored import chain_from_json, chain_to_json
+from ...chains.walther import LateralLengths
 from ...errors import InputError, warn
-from ...grid import Grid
+from ...grids.grid import Grid
 from ...labels import ByFacies, Cells, check_proportions
 from ...wells import Wells
 from ..base import Model
-from ..field.axes import LateralLengths
+from ..options import check_options
 from . import estimation
-from .matrices import AnyChain
 from .options import Options
-from .panels import Chains, by_panel, checked_breaks, stored_chain
+from .panels import Chains, by_panel, calibration_notes, checked_breaks
 from .sampler import CoupledSampler
 from .setup import Setup, along_grid, set_up
 
@@ -40,7 +42,7 @@ class CoupledChain(Model):
     azimuth: of the y chain, in degrees clockwise from north. By default the chains follow the grid.
     """
 
-    _bytes_a_cell = 6
+    bytes_per_cell = 6
 
     def __init__(
         self,
@@ -60,7 +62,6 @@ class CoupledChain(Model):
         self._panels = by_panel({"x": x, **({} if y is None else {"y": y}), "z": z}, len(self._breaks) + 1)
         facies = self._panels[0]["z"].facies
         shares, repairs = (None, []) if proportions is None else check_proportions(proportions, facies)
-        warn(repairs)
         self._options = Options(
             conditioning=conditioning,
             calibrate=calibrate,
@@ -68,6 +69,11 @@ class CoupledChain(Model):
             # Rounded, so that a saved model comes back bit for bit.
             proportions=None if shares is None else tuple(shares.round(12).tolist()),
         )
+        if calibrate and proportions is None:
+            repairs += calibration_notes(self._panels)
+        # The chains are kept as they were given, so a stored model would warn again at each set-up.
+        notes = list(notes)
+        warn(note for note in repairs if note not in notes)
         self._azimuth = None if azimuth is None else finite(azimuth, "azimuth")
         if azimuth is not None and y is None:
             raise InputError("azimuth is the direction of the y chain, and there is none; give y, or leave it out.")
@@ -94,6 +100,7 @@ class CoupledChain(Model):
         panel has the chains of its own wells.
         """
         if isinstance(wells, xr.Dataset) or (hasattr(wells, "ndim") and not isinstance(wells, pd.DataFrame)):
+            check_options(cls, (name for name in options if name not in ("x", "y", "z")))
             given = {"lateral_lengths": lateral_lengths, "transect": transect, "transect_step": transect_step}
             if extra := [
                 name for name, value in (given | {"step": step, "breaks": breaks}).items() if value is not None
@@ -101,6 +108,7 @@ class CoupledChain(Model):
                 raise InputError(f"{extra[0]} applies to wells, and an image gives all the chains; leave it out.")
             options.update(estimation.from_image(wells).chains)
             return cls(**options)
+        check_options(cls, options)
         if not isinstance(wells, Wells):
             raise InputError(f"fit takes Wells or a gridded section, not {type(wells).__name__}; use read_wells.")
         if transect is not None and lateral_lengths is not None:
@@ -112,6 +120,7 @@ class CoupledChain(Model):
         x, y, z = ([panel.chains[axis] for panel in panels] for axis in "xyz")
         notes = [note for estimate in (whole, *panels) for note in estimate.notes]
         options.setdefault("azimuth", whole.azimuth)
+        notes += options.pop("notes", ())
         return cls(x=x, y=y, z=z, breaks=places, notes=notes, **options)
 
     @property
@@ -130,25 +139,25 @@ class CoupledChain(Model):
     def _along(self, axis: str) -> Chains:
         return [chains[axis] for chains in self._panels] if self._breaks.size else self._panels[0][axis]
 
-    def _targets(self, grid: Grid) -> tuple[Floats | None, Mapping[str, AnyChain]]:
+    def target_statistics(self, grid: Grid) -> tuple[Floats | None, Mapping[str, AnyChain]]:
         if self._breaks.size:
             return None, {}
         chains = along_grid(self._panels[0], self._azimuth, grid)
         return self._options.wanted(chains["z"]), chains
 
-    def _sampler(self, grid: Grid, hard: Cells, threads: int) -> CoupledSampler:
-        setup = _setup(json.dumps(self._to_json()), replace(grid, active=None))
+    def make_sampler(self, grid: Grid, hard: Cells, threads: int) -> CoupledSampler:
+        setup = _setup(json.dumps(self.to_stored()), replace(grid, active=None))
         return CoupledSampler(setup, hard, self._options)
 
-    def _to_json(self) -> dict[str, Any]:
-        chains = {axis: [panel[axis]._to_json() for panel in self._panels] for axis in self._panels[0]}
+    def to_stored(self) -> dict[str, Any]:
+        chains = {axis: [chain_to_json(panel[axis]) for panel in self._panels] for axis in self._panels[0]}
         places = {"breaks": self._breaks.tolist(), "azimuth": self._azimuth}
         return chains | places | {"options": asdict(self._options), "notes": self.notes}
 
     @classmethod
-    def _from_json(cls, stored: Mapping[str, Any]) -> Self:
+    def from_stored(cls, stored: Mapping[str, Any]) -> Self:
         chains: dict[str, Any] = {
-            axis: [stored_chain(chain) for chain in stored[axis]] for axis in "xyz" if axis in stored
+            axis: [chain_from_json(chain) for chain in stored[axis]] for axis in "xyz" if axis in stored
         }
         return cls(**chains, **{name: stored[name] for name in ("breaks", "azimuth", "notes")}, **stored["options"])
 
@@ -168,6 +177,6 @@ class CoupledChain(Model):
 @lru_cache(maxsize=4)
 def _setup(stored: str, grid: Grid) -> Setup:
     """Kept by the model's stored form: calibration costs more than a realization, and workers get a copy per task."""
-    model = CoupledChain._from_json(json.loads(stored))
+    model = CoupledChain.from_stored(json.loads(stored))
     panels = [along_grid(chains, model._azimuth, grid) for chains in model._panels]
     return set_up(panels, model._breaks, grid, model._options)

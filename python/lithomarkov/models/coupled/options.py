@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._checks import Floats, one_of
+from ...chains.first_order import AnyChain
 from ...errors import InputError
-from .matrices import AnyChain
 
 
 @dataclass(frozen=True, kw_only=True)

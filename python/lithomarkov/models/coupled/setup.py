@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._checks import Floats
+from ...chains.first_order import AnyChain
 from ...errors import InputError
-from ...grid import Grid
+from ...grids.grid import Grid
 from .calibration import calibrated_factors, calibrated_refresh, pilot_shape
-from .matrices import AnyChain, between, change_rate, opposite, over_cell, rebalanced
+from .matrices import between, change_rate, opposite, over_cell, rebalanced
 from .options import Options
 from .rules import Panel
 

@@ -10,20 +10,26 @@ from numpy.typing import ArrayLike
 
 from ..._checks import Floats, finite, floats, frozen, one_of
 from ...chains import ContinuousChain
+from ...chains.first_order import AnyChain
+from ...chains.stored import chain_from_json, chain_to_json
+from ...chains.walther import LateralLengths, walther_chains
 from ...errors import InputError, listed, warn
-from ...grid import Grid
+from ...grids.grid import Grid
 from ...labels import Cells
+from ...site.contact_factors import contact_factors, with_contacts
+from ...site.fitting import fit_site
+from ...site.kriging import Kriging
+from ...site.local_proportions import Local
+from ...site.places import Bedding, points
+from ...site.soft import SoftData
+from ...site.stored import soft_from_json, soft_to_json, trend_from_json, trend_to_json
+from ...site.trend import Trend
 from ...wells import Wells
 from ..base import Model
-from .axes import AnyChain, LateralLengths, matched_chains, walther_chains
-from .bodies import contact_factors, with_contacts
-from .kriging import Kriging
-from .local import Local
+from ..options import check_options
+from .axes import field_chains
 from .options import Options
-from .places import Bedding, points
 from .sampler import FieldSampler
-from .soft import SoftData
-from .trend import Trend
 
 Angle = float | Floats
 
@@ -61,7 +67,8 @@ class MarkovField(Model):
         notes: Iterable[str] = (),
     ) -> None:
         self._options = Options(neighbours=neighbours, sweeps=sweeps, force_proportions=force_proportions)
-        self._chains = matched_chains({"x": x, "y": y, "z": z})
+        self._chains, repairs = field_chains({"x": x, "y": y, "z": z})
+        warn(repairs)
         if lateral_lengths is not None:
             if list(self._chains) != ["z"]:
                 raise InputError("lateral_lengths makes the x and y chains from z; give it with z, and no x or y.")
@@ -74,7 +81,7 @@ class MarkovField(Model):
         self._leader = list(self._chains.values())[-1]
         self._local = Local.checked(self._leader, trend, soft)
         own = [note for chain in self._chains.values() for note in chain.notes]
-        super().__init__(self._leader.facies, [*own, *self._local.notes, *notes])
+        super().__init__(self._leader.facies, [*own, *repairs, *self._local.notes, *notes])
 
     @classmethod
     def fit(
@@ -93,13 +100,9 @@ class MarkovField(Model):
         stationary model; "wells" keeps it in any case. What is given is not fitted. The other options are the
         constructor's, but `force_proportions` is false unless it is set.
         """
-        from .fitting import fit_field
-
         if isinstance(trend, str):
             trend = None if one_of(trend, "trend", ("auto", "wells", "none")) == "none" else trend
-        if unknown := sorted(set(options) - {"soft", "noise", "notes", *asdict(Options())}):
-            known = ["lateral_lengths", "trend", "azimuth", "dip", "soft", "noise", *asdict(Options())]
-            raise InputError(f"MarkovField.fit has no option {listed(unknown)}; it has {listed(known, len(known))}.")
+        check_options(cls, options)
         z = ContinuousChain.fit(wells)
         options = {"force_proportions": False, "azimuth": azimuth, "dip": dip} | options
         # This checks all that was given before the long part begins.
@@ -108,7 +111,7 @@ class MarkovField(Model):
         if bedding is None and lateral_lengths is None:
             raise InputError("The fit cannot follow an azimuth or a dip that varies; give lateral_lengths as well.")
         free = azimuth is None and bedding == Bedding()
-        fitted = fit_field(wells, z, lateral_lengths, trend, None if free else bedding or Bedding())
+        fitted = fit_site(wells, z, lateral_lengths, trend, None if free else bedding or Bedding())
         lateral = fitted.lateral
         warn(lateral.doubts)
         if free:
@@ -167,7 +170,7 @@ class MarkovField(Model):
             x, y, z = (with_contacts(chain, factors) for chain in (x, y, z))
         return x, y, z
 
-    def _sampler(self, grid: Grid, hard: Cells, threads: int) -> FieldSampler:
+    def make_sampler(self, grid: Grid, hard: Cells, threads: int) -> FieldSampler:
         sizes = dict(zip("zyx", grid.shape, strict=True))
         if absent := [axis for axis in "xyz" if axis not in self._chains and sizes[axis] > 1]:
             raise InputError(
@@ -182,7 +185,7 @@ class MarkovField(Model):
             self._body_chains, grid, hard, self._options, local=local, azimuth=azimuth, dip=self._dip, threads=threads
         )
 
-    def _targets(self, grid: Grid) -> tuple[Floats | None, Mapping[str, ContinuousChain]]:
+    def target_statistics(self, grid: Grid) -> tuple[Floats | None, Mapping[str, ContinuousChain]]:
         along_grid = self._bedding is not None and not self._dip
         turn = 0 if self._azimuth is None or not along_grid else float(self._azimuth + grid.rotation) % 360
         round_bodies = self.x is not None and self.y is not None and np.allclose(self.x.rates, self.y.rates, atol=0)
@@ -190,28 +193,28 @@ class MarkovField(Model):
         chains = {axis: chain for axis, chain in self._chains.items() if aligned or axis == "z"}
         return self._local.mean_on(grid), chains
 
-    def _knowing(self, wells: Wells | None) -> Self:
-        if self.trend is None or (trend := self.trend._knowing(wells)) is self.trend:
+    def restricted_to(self, wells: Wells | None) -> Self:
+        if (trend := self._local.trend_from(wells)) is self.trend:
             return self
-        return self._from_json(self._to_json() | {"trend": trend and trend._to_json()})
+        return self.from_stored(self.to_stored() | {"trend": trend_to_json(trend)})
 
-    def _to_json(self) -> dict[str, Any]:
+    def to_stored(self) -> dict[str, Any]:
         return {
-            **{axis: chain._to_json() for axis, chain in self._chains.items()},
+            **{axis: chain_to_json(chain) for axis, chain in self._chains.items()},
             "azimuth": None if self._azimuth is None else np.asarray(self._azimuth).tolist(),
             "dip": np.asarray(self._dip).tolist(),
             "noise": self._noise,
             "options": asdict(self._options),
             "notes": self.notes,
-            "trend": self.trend and self.trend._to_json(),
-            "soft": [data._to_json() for data in self._local.soft],
+            "trend": trend_to_json(self.trend),
+            "soft": [soft_to_json(data) for data in self._local.soft],
         }
 
     @classmethod
-    def _from_json(cls, stored: Mapping[str, Any]) -> Self:
-        x, y, z = (ContinuousChain._from_json(stored[axis]) if axis in stored else None for axis in "xyz")
-        trend = None if stored["trend"] is None else Trend._from_json(stored["trend"])
-        soft = [SoftData._from_json(data) for data in stored["soft"]]
+    def from_stored(cls, stored: Mapping[str, Any]) -> Self:
+        x, y, z = (chain_from_json(stored[axis]) if axis in stored else None for axis in "xyz")
+        trend = trend_from_json(stored["trend"])
+        soft = [soft_from_json(data) for data in stored["soft"]]
         plain = {name: stored[name] for name in ("azimuth", "dip", "noise", "notes")}
         return cls(x=x, y=y, z=z, trend=trend, soft=soft, **plain, **stored["options"])
 

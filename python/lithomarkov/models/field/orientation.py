@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._checks import Floats, floats
 from ...errors import InputError
-from ...grid import Grid
+from ...grids.grid import Grid
 from ...labels import Cells
 
 # Angles that vary by cell are rounded to this many orientations, each with its own weights and its own quenching.

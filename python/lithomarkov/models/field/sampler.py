@@ -1,20 +1,17 @@
 """A Markov field set up for one grid."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import NDArray
 
 from ... import _engine
 from ..._checks import Floats
 from ...chains import ContinuousChain
-from ...grid import Grid
+from ...grids.grid import Grid
 from ...labels import MISSING, Cells
+from ...site.trend import LocalProportions
 from ..sampler import Realization
 from .options import Options
 from .orientation import frames_on
-
-LocalProportions = Callable[[int], NDArray[np.floating]]
 
 _CELLS_A_BATCH = 1 << 18
 _LEAST_CORRELATION = 0.1  # Between adjacent cells, for bodies to show.

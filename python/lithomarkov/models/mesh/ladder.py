@@ -10,7 +10,7 @@ from .neighbourhood import Neighbourhood, neighbourhood
 from .options import MOST_LEVELS, Options
 from .path import Path, Triple
 from .steering import nudged
-from .training import TrainingImage
+from .training import MeshImage
 
 _MOST_FEATURES = 800  # Of the pairs and strips, unless the user sets their sizes.
 _CELLS_A_FEATURE = 10
@@ -24,7 +24,7 @@ class Ladder:
     A finer level does not depend on what lies above it, so it is fitted once for every depth that is tried.
     """
 
-    def __init__(self, image: TrainingImage, options: Options) -> None:
+    def __init__(self, image: MeshImage, options: Options) -> None:
         self._image, self._options = image, options
         self._halvings = _halvings(image, options.levels)
         self._finer: list[Level] = []
@@ -66,7 +66,7 @@ class Ladder:
         return sites
 
 
-def _halvings(image: TrainingImage, levels: int | None) -> list[int]:
+def _halvings(image: MeshImage, levels: int | None) -> list[int]:
     """From the finest. Long bodies go first, but a spacing far from square would lose the bodies that lie aslant."""
     lengths, sizes, spacing = np.array(image.lengths, float), np.array(image.cells.shape), np.ones(3)
     halvings: list[int] = []

@@ -1,28 +1,27 @@
 """The Markov mesh model (Stien & Kolbjørnsen 2011)."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..._checks import Floats, frozen
+from ...chains import Chain, ContinuousChain
+from ...ensembles.result import as_result, facies_array, labels_of
 from ...errors import InputError, listed, warn
-from ...grid import Grid
+from ...grids.grid import Grid
 from ...labels import MISSING, ByFacies, Cells, Label, by_facies, check_count, check_labels, check_proportions, codes_of
-from ...result import as_result, facies_array, labels_of
-from ...wells import Wells
 from ..base import Model
+from ..options import check_options
+from ..training_image import image_cells
+from .conditioning import kernel_from_json, kernel_to_json
 from .level import Level, spacings
 from .options import MOST_LEVELS, Options, check_switch
-from .pull import kernel_from_json, kernel_to_json
 from .sampler import MeshSampler
 from .search import learn
-from .training import TrainingImage
-
-if TYPE_CHECKING:
-    from ...chains import Chain, ContinuousChain
+from .training import MeshImage
 
 
 class MarkovMesh(Model):
@@ -31,7 +30,8 @@ class MarkovMesh(Model):
     It works in cells: one cell of a grid stands for one cell of the training image, whatever their sizes.
     """
 
-    _bytes_a_cell = 6
+    bytes_per_cell = 6
+    learns_from = "image"
 
     def __init__(
         self,
@@ -62,6 +62,7 @@ class MarkovMesh(Model):
         variance: float = 1.0,
         steer: bool = True,
         margins: bool = True,
+        **options: Any,
     ) -> Self:
         """Learn a training image: a result, or integers (z, y, x) or (y, x) with `MISSING` for unknown cells.
 
@@ -75,7 +76,8 @@ class MarkovMesh(Model):
         steer: adjust the coefficients until realizations have the proportions.
         margins: simulate beyond the grid's edges. Without, realizations follow `log_likelihood` exactly.
         """
-        options = Options(levels, sweep, reach, strip, pattern, ridge, variance, steer)
+        check_options(cls, options)
+        settings = Options(levels, sweep, reach, strip, pattern, ridge, variance, steer)
         check_switch(margins, "margins")
         training, labels, notes = _training_image(image)
         target = training.proportions
@@ -86,9 +88,10 @@ class MarkovMesh(Model):
             notes += rescaled
             if absent := [labels[code] for code in np.flatnonzero((target > 0) & (training.proportions == 0))]:
                 raise InputError(f"The image holds no {listed(absent)}, so none can be drawn; give it a share of 0.")
-        found, kernel = learn(training, options, target)
+        found, kernel = learn(training, settings, target)
         warn(notes)
-        return cls(labels, found, target, kernel, margins=margins, notes=notes)
+        notes += options.pop("notes", ())
+        return cls(labels, found, target, kernel, margins=margins, notes=notes, **options)
 
     @property
     def proportions(self) -> Floats:
@@ -122,7 +125,7 @@ class MarkovMesh(Model):
         codes[: len(found)] = codes_of(found, self._facies, "The image does not match the model")
         return np.asarray(codes[cells[0].values])
 
-    def _sampler(self, grid: Grid, hard: Cells, threads: int) -> MeshSampler:
+    def make_sampler(self, grid: Grid, hard: Cells, threads: int) -> MeshSampler:
         notes = [
             f"The training image has no extent along {axis}, so the grid's slices along {axis} are independent."
             for axis, reach, size in zip("zyx", self._levels[0].features.reach, grid.shape, strict=True)
@@ -131,10 +134,10 @@ class MarkovMesh(Model):
         start = self._proportions if self._margins else None
         return MeshSampler(self._levels, grid.shape, start, hard, self._kernel, notes)
 
-    def _targets(self, grid: Grid) -> tuple[Floats | None, dict[str, "Chain | ContinuousChain"]]:
+    def target_statistics(self, grid: Grid) -> tuple[Floats | None, dict[str, Chain | ContinuousChain]]:
         return self._proportions, {}
 
-    def _to_json(self) -> dict[str, Any]:
+    def to_stored(self) -> dict[str, Any]:
         return {
             "facies": self.facies,
             "proportions": self._proportions.tolist(),
@@ -145,7 +148,7 @@ class MarkovMesh(Model):
         }
 
     @classmethod
-    def _from_json(cls, stored: Mapping[str, Any]) -> Self:
+    def from_stored(cls, stored: Mapping[str, Any]) -> Self:
         labels = check_labels(stored["facies"])
         check_count(labels)
         check_proportions(stored["proportions"], labels)
@@ -170,22 +173,16 @@ class MarkovMesh(Model):
         return "\n".join(lines + [f"  Note: {note}" for note in self._notes])
 
 
-def _training_image(given: xr.Dataset | ArrayLike) -> tuple[TrainingImage, list[Label], list[str]]:
-    if isinstance(given, Wells):
-        raise InputError("MarkovMesh learns from a training image, not from wells; give those to simulate.")
-    result = as_result(given)
-    labels, all_cells, notes = labels_of(result), facies_array(result), []
+def _training_image(given: xr.Dataset | ArrayLike) -> tuple[MeshImage, list[Label], list[str]]:
+    cells, labels, notes = image_cells(given, "MarkovMesh")
     check_count(labels)
-    if len(all_cells) > 1:
-        notes.append(f"The first of the {len(all_cells)} realizations was taken as the training image.")
-    cells = np.ascontiguousarray(all_cells[0].values)
     present = np.unique(cells[cells != MISSING]).tolist()
     if present and present[-1] >= len(labels):
         raise InputError(f"The image holds the code {present[-1]}, and has {len(labels)} categories; give it one.")
     check_count([labels[code] for code in present])
     if absent := [label for code, label in enumerate(labels) if code not in present]:
         notes.append(f"The image holds no {listed(absent)}, so realizations hold none but the data's.")
-    image = TrainingImage(cells, len(labels))
+    image = MeshImage(cells, len(labels))
     if not image.axes:
         raise InputError(f"The image has the shape {cells.shape}; give one with at least 3 cells along some axis.")
     notes += [

@@ -9,7 +9,7 @@ from scipy.spatial.distance import jensenshannon
 
 from ..._checks import Floats
 from ...labels import Cells
-from .training import TrainingImage
+from .training import MeshImage
 
 _CLASSES = 8191  # A prime. Patterns beyond so many share classes, in the image and the pilots alike.
 _SCALES = ((1, 16), (1, 9), (2, 9), (4, 9), (8, 4))  # The stride of a window, and the most bits in its pattern.
@@ -18,7 +18,7 @@ _SCALES = ((1, 16), (1, 9), (2, 9), (4, 9), (8, 4))  # The stride of a window, a
 class Judge:
     """Compares the patterns at several scales, and the number and extent of each facies' bodies."""
 
-    def __init__(self, image: TrainingImage) -> None:
+    def __init__(self, image: MeshImage) -> None:
         self._image, self.shape = image, image.window.shape
         self._wanted = self._patterns(image.window), self._bodies(image.window)
 

@@ -39,7 +39,9 @@ class MeshSampler:
         require_memory(size, f"A mesh on {prod(shape):,} cells and their margins", "Use larger cells.")
         self._data = [(indices, codes[inside]) for inside, indices in (box.locate(points) for box in self._boxes)]
         self._weights = [
-            level.stage.conditioning_weights(box.shape, box.spacing, np.column_stack([points - box.start, codes]), kernel)
+            level.stage.conditioning_weights(
+                box.shape, box.spacing, np.column_stack([points - box.start, codes]), kernel
+            )
             if kernel is not None and codes.size
             else None
             for level, box in zip(levels, self._boxes, strict=True)

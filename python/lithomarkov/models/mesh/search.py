@@ -10,16 +10,16 @@ from threadpoolctl import threadpool_limits
 
 from ..._checks import Floats
 from ...labels import Cells
-from ..running.threads import Cancel, in_threads
+from ..runner.threads import Cancel, in_threads
+from .conditioning import conditioning_kernel
 from .ladder import Ladder
 from .level import Level
 from .options import Options
 from .path import Path, Triple
 from .pilots import Judge
-from .pull import conditioning_kernel
 from .sampler import MeshSampler
 from .steering import steer_finer, steer_first
-from .training import TrainingImage
+from .training import MeshImage
 
 _FEWEST_JUDGED = 4000  # Known cells. A smaller image cannot tell one model from another.
 _AMPLE = 60_000  # Known cells, from which the search does not grow with the image.
@@ -27,7 +27,7 @@ _DEPTHS = 3
 _FINALISTS = 3
 
 
-def learn(image: TrainingImage, options: Options, target: Floats) -> tuple[list[Level], Cells]:
+def learn(image: MeshImage, options: Options, target: Floats) -> tuple[list[Level], Cells]:
     """The levels, steered to the proportions `target`, and the kernel of conditioning weights."""
     found = []
 
@@ -54,7 +54,7 @@ def _distance(trial: _Trial) -> float:
 
 
 class _Search:
-    def __init__(self, image: TrainingImage, options: Options) -> None:
+    def __init__(self, image: MeshImage, options: Options) -> None:
         self._image, self._options, self._ladder = image, options, Ladder(image, options)
         self._known = int(image.known.sum())
         self._effort = min(self._known / _AMPLE, 1)

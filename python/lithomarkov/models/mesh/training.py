@@ -9,7 +9,8 @@ from scipy import ndimage
 
 from ..._checks import Floats
 from ..._engine import mesh
-from ...labels import MISSING, Cells
+from ...labels import Cells
+from ..training_image import TrainingImage
 from .estimation import estimate
 from .level import Features, Level
 from .neighbourhood import Neighbourhood, Sites
@@ -26,18 +27,8 @@ _MOST_MEASURED = 750_000
 
 
 @dataclass(frozen=True)
-class TrainingImage:
-    cells: Cells
-    facies: int
-
-    @cached_property
-    def known(self) -> NDArray[np.bool_]:
-        return np.asarray(self.cells != MISSING)
-
-    @cached_property
-    def proportions(self) -> Floats:
-        counts = np.bincount(self.cells[self.known], minlength=self.facies)
-        return np.asarray(counts / counts.sum())
+class MeshImage(TrainingImage):
+    """A training image with what a mesh measures on it."""
 
     @cached_property
     def axes(self) -> list[int]:

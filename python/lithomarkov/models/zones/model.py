@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from ..._checks import positive
 from ...errors import InputError, warn
-from ...grid import Grid
+from ...grids.grid import Grid
+from ...grids.surface import Surface, surface_from_json, surface_to_json
 from ...labels import MISSING, Cells, Label, as_label, check_count, check_labels, codes_of
-from ...surface import Surface, surface_from_json
 from ...wells import Wells
 from ..base import Model
 from ..field.model import MarkovField
-from ..storage import from_document, to_document
+from ..loading import from_document
+from ..storage import to_document
 from .layering import Layering, for_each, layering_names
 from .parts import mean_thickness, part_in
 from .sampler import ZoneSampler, in_zone, zone_sampler
@@ -37,7 +38,7 @@ class Zones(Model):
     facies: the order of the result's labels; by default as the models bring them.
     """
 
-    _bytes_a_cell = 32  # Mostly the two indices that tie each cell to its place in its zone.
+    bytes_per_cell = 32  # Mostly the two indices that tie each cell to its place in its zone.
 
     def __init__(
         self,
@@ -130,18 +131,19 @@ class Zones(Model):
         warn(notes)
         return np.where(True if grid.active is None else grid.active, zones.reshape(grid.shape), np.uint8(MISSING))
 
-    def _knowing(self, wells: Wells | None) -> Self:
+    def restricted_to(self, wells: Wells | None) -> Self:
         parts: list[Wells | None] = [None] * len(self._models)
         if wells is not None:
             levels, _ = self._stack.levels(*wells.intervals[["x", "y"]].to_numpy().T)
             parts = [part_in(wells, levels, zone, layering) for zone, layering in enumerate(self._layerings)]
         models = [
-            one._knowing(part) if isinstance(one, Model) else one for one, part in zip(self._models, parts, strict=True)
+            one.restricted_to(part) if isinstance(one, Model) else one
+            for one, part in zip(self._models, parts, strict=True)
         ]
         stack = self._stack
         return type(self)(models, stack.surfaces, top=stack.top, base=stack.base, **self._plain_options())
 
-    def _sampler(self, grid: Grid, hard: Cells, threads: int) -> ZoneSampler:
+    def make_sampler(self, grid: Grid, hard: Cells, threads: int) -> ZoneSampler:
         return zone_sampler(self._models, self._layerings, self._stack, self.facies, grid, hard, threads)
 
     def _plain_options(self) -> dict[str, Any]:
@@ -152,17 +154,17 @@ class Zones(Model):
             "notes": self._own_notes,
         }
 
-    def _to_json(self) -> dict[str, Any]:
+    def to_stored(self) -> dict[str, Any]:
         outer = {"top": self._stack.top, "base": self._stack.base}
         return {
             **self._plain_options(),
-            **{name: None if surface is None else surface._to_json() for name, surface in outer.items()},
-            "surfaces": [surface._to_json() for surface in self._stack.surfaces],
+            **{name: None if surface is None else surface_to_json(surface) for name, surface in outer.items()},
+            "surfaces": [surface_to_json(surface) for surface in self._stack.surfaces],
             "zones": [to_document(one) if isinstance(one, Model) else one for one in self._models],
         }
 
     @classmethod
-    def _from_json(cls, stored: Mapping[str, Any]) -> Self:
+    def from_stored(cls, stored: Mapping[str, Any]) -> Self:
         top, base = (None if stored[name] is None else surface_from_json(stored[name]) for name in ("top", "base"))
         return cls(
             [from_document(one) if isinstance(one, Mapping) else one for one in stored["zones"]],
@@ -171,6 +173,10 @@ class Zones(Model):
             base=base,
             **{name: stored[name] for name in ("layering", "thickness", "facies", "notes")},
         )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The zones travel as objects, since pickle finds a class that another process knows by no name.
+        return type(self).from_stored, (self.to_stored() | {"zones": self._models},)
 
     def __repr__(self) -> str:
         lines = [f"Zones: {len(self._models)}, from the top down"]

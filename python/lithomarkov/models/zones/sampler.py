@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from ..._checks import Floats
 from ..._resources import require_memory
 from ...errors import InputError, listed
-from ...grid import Grid
+from ...grids.grid import Grid
 from ...labels import MISSING, Cells, Label, codes_of
 from ..base import Model
-from ..running.seeds import realization_seed
+from ..runner.seeds import realization_seed
 from ..sampler import Diagnostic, Realization, Sampler
 from .layering import Layering
 from .parts import mean_thickness
@@ -127,5 +127,5 @@ def zone_sampler(
             own, places = own_grid(grid, cells, levels[number], levels[number + 1], layering)
             data = np.full(own.shape, MISSING, np.uint8)
             data.reshape(-1)[places] = local[known]
-            zones.append(_Zone(number, model._sampler(own, data, threads), codes, cells[free], places[free]))
+            zones.append(_Zone(number, model.make_sampler(own, data, threads), codes, cells[free], places[free]))
     return ZoneSampler(fixed, zones, tuple(notes))

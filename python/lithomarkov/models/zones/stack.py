@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from ..._checks import Floats, floats
 from ...errors import InputError, listed
-from ...grid import Grid
-from ...surface import Surface, as_surface, base_of, ground_of
+from ...grids.grid import Grid
+from ...grids.surface import Surface, as_surface, base_of, ground_of, nearest_elevations
 from ...wells import Wells
 
 Boundary = Surface | float
@@ -68,7 +68,7 @@ class Stack:
             if (holes := np.isnan(row)).all():
                 raise InputError(f"{name} has no data over the site; check that both are in the same coordinates.")
             if holes.any():
-                row[holes] = surface._nearest(x[holes], y[holes])
+                row[holes] = nearest_elevations(surface, x[holes], y[holes])
             if (holes & needed).any():
                 notes.append(f"{name} has no data in places; its nearest elevation was taken there.")
         return levels, notes

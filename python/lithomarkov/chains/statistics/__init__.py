@@ -1,0 +1,1 @@
+"""Tests of a succession: order, cycles, homogeneity, and Walther's law."""

@@ -1,0 +1,1 @@
+"""The programs of T-PROGS and MPASIM, run from their own parameter files."""

@@ -1,0 +1,1 @@
+"""The program MPASIM (Lyster, Ortiz & Deutsch)."""

@@ -1,0 +1,1 @@
+"""The result that every model returns, what is derived from it, and its stores on disk."""

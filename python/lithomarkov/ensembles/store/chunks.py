@@ -1,0 +1,56 @@
+"""Cutting realizations into compressed chunks, which NetCDF and Zarr both take as they are."""
+
+import itertools
+import math
+import zlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...labels import MISSING, Cells
+
+LEVEL = 1  # Higher levels take several times as long, for a quarter less.
+_CHUNK_CELLS = 2**22
+
+Index = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class ChunkedCodes:
+    """The variable `facies` on its way to a store. A chunk is its index, and its bytes or the file that holds them."""
+
+    shape: tuple[int, ...]
+    attrs: dict[str, Any]
+    chunks: Iterable[tuple[Index, bytes | Path]]
+
+    @property
+    def chunk_shape(self) -> tuple[int, ...]:
+        return 1, *chunk_shape(self.shape[1:])
+
+
+def chunk_shape(shape: tuple[int, ...]) -> tuple[int, ...]:
+    """Whole rows and whole layers as far as they fit, in chunks of nearly equal size."""
+    sizes: list[int] = []
+    for size in reversed(shape):
+        pieces = math.ceil(size / (_CHUNK_CELLS // math.prod(sizes)))
+        sizes.insert(0, math.ceil(size / pieces))
+    return tuple(sizes)
+
+
+def chunk_indices(shape: tuple[int, ...]) -> Iterator[Index]:
+    counts = (math.ceil(size / step) for size, step in zip(shape, chunk_shape(shape), strict=True))
+    return itertools.product(*map(range, counts))
+
+
+def compressed(cells: Cells, framing: int) -> Iterator[tuple[Index, bytes]]:
+    """The chunks of one realization. `framing` is zlib's `wbits`, in which alone the two formats differ."""
+    steps = chunk_shape(cells.shape)
+    for index in chunk_indices(cells.shape):
+        block = cells[tuple(slice(i * step, (i + 1) * step) for i, step in zip(index, steps, strict=True))]
+        if block.shape != steps:
+            padding = [(0, step - size) for step, size in zip(steps, block.shape, strict=True)]
+            block = np.pad(block, padding, constant_values=MISSING)
+        yield index, zlib.compress(np.ascontiguousarray(block).data, LEVEL, framing)

@@ -1,0 +1,68 @@
+"""What a store holds beyond the result in memory: the attributes of the CF conventions, and a format version."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...errors import InputError
+from ..result import DIMS, FORMAT_VERSION, labels_of
+
+_CONVENTIONS = "CF-1.11"
+_DERIVED = ("flag_values", "flag_meanings", "valid_range", "coordinates", "_FillValue", "missing_value")
+
+
+def stored_frame(frame: xr.Dataset, facies_attrs: Mapping[str, Any] | None) -> tuple[xr.Dataset, dict[str, Any]]:
+    """All of a result but its codes as it is stored, and the attributes of the codes, if it has any."""
+    stored = frame.drop_encoding().assign_attrs(Conventions=_CONVENTIONS, format_version=FORMAT_VERSION)
+    for name in stored.coords:
+        stored[name].encoding["_FillValue"] = None  # CF allows no missing coordinates.
+    if facies_attrs is None:
+        return stored, {}
+    labels = labels_of(frame)
+    attrs = {
+        **facies_attrs,
+        "flag_values": np.arange(len(labels), dtype=np.uint8),
+        # CF allows only these characters; the labels themselves are in `category`.
+        "flag_meanings": " ".join(re.sub(r"[^\w.+@-]", "_", str(label), flags=re.ASCII) or "_" for label in labels),
+        # Marks inactive cells as missing. `_FillValue` would make xarray read the codes as floats.
+        "valid_range": np.array([0, len(labels) - 1], np.uint8),
+    }
+    auxiliary = [str(name) for name, coord in stored.coords.items() if {name} - set(stored.dims) and _on_cells(coord)]
+    if auxiliary:
+        attrs["coordinates"] = " ".join(auxiliary)
+    return stored.reset_coords(auxiliary), attrs
+
+
+def _on_cells(coord: xr.DataArray) -> bool:
+    return set(coord.dims) <= set(DIMS)
+
+
+def check_version(attrs: Mapping[str, Any]) -> None:
+    version = attrs.get("format_version", FORMAT_VERSION)
+    if not np.array_equal(version, FORMAT_VERSION):
+        raise InputError(
+            f"It has format version {version}, and this release reads {FORMAT_VERSION}; upgrade lithomarkov."
+        )
+
+
+def restored_frame(stored: xr.Dataset) -> xr.Dataset:
+    """The inverse of `stored_frame`, with the types that a new result has."""
+    frame = stored.drop_encoding()
+    frame.attrs = {name: _restored(value) for name, value in stored.attrs.items() if name != "Conventions"}
+    if frame["category"].dtype.kind in "OT":
+        category = frame["category"]
+        frame = frame.assign_coords(category=(category.dims, np.array(category.values.tolist()), category.attrs))
+    return frame
+
+
+def restored_attrs(facies_attrs: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: _restored(value) for name, value in facies_attrs.items() if name not in _DERIVED}
+
+
+def _restored(value: Any) -> Any:
+    if isinstance(value, list) and all(isinstance(item, int | float) for item in value):
+        return np.array(value)
+    return value.item() if isinstance(value, np.generic) else value

@@ -1,0 +1,43 @@
+"""The formats of a store. Each is a module, imported only when it is used."""
+
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any, Protocol
+
+import xarray as xr
+
+from ..._files import PathLike, as_path
+from ...errors import InputError
+from ...labels import Cells
+from .chunks import ChunkedCodes
+
+SUFFIXES = (".nc", ".nc4", ".netcdf", ".zarr")
+
+
+class Format(Protocol):
+    FRAMING: int
+
+    def check(self, path: PathLike) -> Path:
+        """The absolute path, if a store may be written there."""
+
+    def write(self, path: PathLike, frame: xr.Dataset, codes: ChunkedCodes | None, within: Path | None) -> None:
+        """Replace the store, or fail and leave it as it was. Scratch files go `within` a folder, or beside it."""
+
+    def opened(self, path: Path) -> AbstractContextManager[xr.Dataset]:
+        """The store, not decoded, and with not even its coordinates loaded."""
+
+    def read_codes(self, path: Path, key: tuple[Any, ...]) -> Cells: ...
+
+
+def format_of(path: PathLike) -> Format:
+    as_path(path)
+    suffix = Path(path).suffix.lower()
+    if suffix not in SUFFIXES:
+        raise InputError(f"{path} is no name for a store of realizations; end it in .nc for NetCDF, or .zarr for Zarr.")
+    if suffix == ".zarr":
+        from . import zarr
+
+        return zarr
+    from . import netcdf
+
+    return netcdf

@@ -1,0 +1,82 @@
+"""Codes that stay on disk until they are asked for."""
+
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from xarray.core import indexing
+
+from ..._files import PathLike
+from ..._resources import require_memory
+from ...errors import InputError
+from ...labels import MISSING, Cells
+
+ReadCodes = Callable[[Path, tuple[Any, ...]], Cells]
+
+_BLOCK = 2**22
+
+
+@contextmanager
+def reading(path: PathLike) -> Iterator[None]:
+    """Name the store in errors. The libraries raise many kinds for one that is damaged."""
+    try:
+        yield
+    except InputError as cause:
+        raise InputError(f"Cannot read {path}. {cause}") from cause
+    except (FileNotFoundError, PermissionError) as cause:
+        raise InputError(f"Cannot read {path}: it is missing, or not readable. Check the path.") from cause
+    except (OSError, ValueError, LookupError, TypeError, AttributeError, RuntimeError, EOFError, zlib.error) as cause:
+        raise InputError(
+            f"Cannot read {path}: it is damaged, or not an ensemble ({str(cause).partition(chr(10))[0]:.200}). "
+            "Give what `write` or `simulate` wrote."
+        ) from cause
+
+
+class LazyArray(xr.backends.BackendArray):
+    def lazily(self) -> Any:
+        """Wrapped as xarray wraps the variables of a file that it opens."""
+        array: Any = indexing.LazilyIndexedArray(self)
+        return indexing.MemoryCachedArray(indexing.CopyOnWriteArray(array))  # type: ignore[no-untyped-call]
+
+
+class StoredCodes(LazyArray):
+    """Opens the store anew for each read, so that nothing keeps a user from replacing or deleting it."""
+
+    def __init__(self, path: Path, read: ReadCodes, shape: tuple[int, ...], categories: int) -> None:
+        self.shape, self.dtype = shape, np.dtype(np.uint8)
+        self._path, self._read, self._categories = path, read, categories
+        self._stamp = _stamp(path)
+
+    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
+        return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.OUTER_1VECTOR, self.read)
+
+    def read(self, key: tuple[Any, ...]) -> Cells:
+        with reading(self._path):
+            if _stamp(self._path) != self._stamp:
+                raise InputError("It has changed since it was opened. Read it again, or call `.load()` beforehand.")
+            counts = [
+                len(range(size)[part]) if isinstance(part, slice) else np.size(part)
+                for part, size in zip(key, self.shape, strict=True)
+            ]
+            require_memory(np.prod(counts, dtype=float), "These cells", "Select fewer realizations at a time.")
+            cells = np.asarray(self._read(self._path, key))
+            self._check(cells.reshape(-1))
+            return cells
+
+    def _check(self, cells: Cells) -> None:
+        for start in range(0, cells.size, _BLOCK):
+            # Adding 1 wraps MISSING round to 0.
+            if (highest := int((cells[start : start + _BLOCK] + 1).max()) - 1) >= self._categories:
+                raise InputError(
+                    f"It holds the code {highest}, and has {self._categories} categories; "
+                    f"codes index `category`, or are {MISSING}. Write it again."
+                )
+
+
+def _stamp(path: Path) -> tuple[int, ...]:
+    status = (path / "facies" if path.is_dir() else path).stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns

@@ -1,0 +1,1 @@
+"""Grids, their bounds and their choice, surfaces, and wells in cells."""

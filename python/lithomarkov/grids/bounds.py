@@ -1,0 +1,97 @@
+"""The active cells of a grid: below the ground, above a base, and inside an outline."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from numbers import Real
+from os import PathLike
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._checks import Floats, floats
+from .._resources import require_memory
+from ..errors import InputError, warn
+from ..wells import Wells
+from .geometry import Geometry
+from .surface import as_surface, base_of, ground_of, on_columns
+
+Bound = Wells | Callable[[Floats, Floats], ArrayLike] | ArrayLike | None
+AnyGrid = TypeVar("AnyGrid", bound=Geometry)
+_SLIVER = 1e-4  # Of a layer's thickness.
+
+
+def bounded(grid: AnyGrid, ground: Bound, base: Bound, outline: ArrayLike | None) -> AnyGrid:
+    if ground is None and base is None and outline is None:
+        return grid
+    require_memory(4 * grid.size, f"A grid of {grid.size:,} cells", "Use larger cells or a smaller area.")
+    inside = np.ones(grid.shape[1:], bool) if outline is None else columns_inside(grid, corners_of(outline))
+    if not inside.any():
+        raise InputError("The outline holds the centre of no column; check its coordinates, or use smaller cells.")
+    high, low = levels(ground, grid, "ground"), levels(base, grid, "base")
+    for name, values in (("ground", high), ("base", low)):
+        if (lacking := np.count_nonzero(np.isnan(values) & inside)) == np.count_nonzero(inside):
+            raise InputError(f"{name} has no data over the grid; check that both are in the same coordinates.")
+        if lacking:
+            warn([f"{name} has no data in {lacking:,} of {np.count_nonzero(inside):,} columns, which are inactive."])
+    centres = grid.z[:, None, None]
+    active = (centres <= np.where(inside, high, np.nan)) & (centres >= low)
+    if grid.active is not None:
+        active &= grid.active
+    if not active.any():
+        raise InputError(
+            f"No active cell lies between the ground (at most {np.nanmax(high):.6g}) and the base (at least "
+            f"{np.nanmin(low):.6g}); the grid's centres run from z={grid.z[0]:.6g} to {grid.z[-1]:.6g}. Give both as "
+            "elevations, in the grid's units."
+        )
+    return replace(grid, active=None if active.all() else active)
+
+
+def levels(bound: Bound, grid: Geometry, name: str) -> Floats:
+    """The elevation (y, x) of the "ground" or the "base" in each column."""
+    upper = name == "ground"
+    if bound is None:
+        return np.full(grid.shape[1:], np.inf if upper else -np.inf)
+    if isinstance(bound, Wells):
+        return _from_wells(bound, grid, upper)
+    if isinstance(bound, Real | str | PathLike):
+        bound = as_surface(bound, name)
+    if not callable(bound):
+        return on_columns(bound, grid, name)
+    found = floats(bound(*grid.column_centres()), name, allow_nan=True)
+    if found.shape not in ((), grid.shape[1:]):
+        raise InputError(f"{name} gave shape {found.shape} for places {grid.shape[1:]}; return an elevation for each.")
+    return np.broadcast_to(found, grid.shape[1:])
+
+
+def _from_wells(wells: Wells, grid: Geometry, upper: bool) -> Floats:
+    """The wells' own surface, moved where need be so that it cuts off no logged cell."""
+    found = (ground_of if upper else base_of)(wells)(*grid.column_centres())
+    table = wells.intervals
+    row, column = grid.column_of(table.x, table.y)
+    ends = table.top - _SLIVER * grid.dz if upper else table.base + _SLIVER * grid.dz
+    layer = np.floor((ends.to_numpy() - grid.origin[2]) / grid.dz)
+    reach = grid.origin[2] + (layer + (0.75 if upper else 0.25)) * grid.dz
+    (np.maximum if upper else np.minimum).at(found, (row[row >= 0], column[row >= 0]), reach[row >= 0])
+    return found
+
+
+def corners_of(outline: ArrayLike) -> Floats:
+    if isinstance(outline, str | PathLike):
+        raise InputError(f"outline is {outline!r}; give the polygon's corners as rows of (x, y).")
+    corners = floats(outline, "outline")
+    if corners.ndim != 2 or corners.shape[1] != 2 or len(corners) < 3:
+        raise InputError(f"outline has shape {corners.shape}; give three or more corners as rows of (x, y).")
+    return corners
+
+
+def columns_inside(grid: Geometry, corners: Floats) -> NDArray[np.bool_]:
+    """Whether each column's centre lies in the polygon: an odd number of its edges pass on one side."""
+    x, y = grid.from_world(corners[:, 0], corners[:, 1])
+    next_x, next_y = np.roll(x, -1), np.roll(y, -1)
+    inside, centres = np.empty(grid.shape[1:], bool), grid.x
+    for row, level in enumerate(grid.y):
+        edges = (y <= level) != (next_y <= level)
+        crossings = x[edges] + (level - y[edges]) / (next_y - y)[edges] * (next_x - x)[edges]
+        inside[row] = np.searchsorted(np.sort(crossings), centres, side="right") % 2
+    return inside

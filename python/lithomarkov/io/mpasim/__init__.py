@@ -1,1 +1,0 @@
-"""The files of MPASIM (Lyster, Ortiz & Deutsch)."""

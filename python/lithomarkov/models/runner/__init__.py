@@ -1,0 +1,1 @@
+"""Making an ensemble of any model: seeds, threads, executors, streaming and progress."""
