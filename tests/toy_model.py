@@ -2,6 +2,7 @@
 
 import os
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -51,3 +52,16 @@ class ToySampler:
         np.copyto(cells, self.hard, where=self.hard != lm.MISSING)
         diagnostics = {"odd": bool(seed % 2), "moves": seed % 100, "trajectory": rng.random(1 + seed % 3)}
         return Realization(cells, diagnostics, ("An odd seed.",) if seed % 2 else ())
+
+
+class Layered(Toy):
+    """With three units, whose bases are random too."""
+
+    def make_sampler(self, grid, hard, threads):
+        return LayeredSampler(self, hard)
+
+
+class LayeredSampler(ToySampler):
+    def draw(self, seed, threads):
+        bases = np.random.default_rng(seed).random((3, *self.hard.shape[1:])) + np.reshape([2, 1, np.nan], (3, 1, 1))
+        return replace(super().draw(seed, threads), unit_base=bases, units=("fill", "London Clay", "chalk"))

@@ -12,7 +12,7 @@ from click.testing import CliRunner
 import lithomarkov as lm
 from lithomarkov.cli import main
 from lithomarkov.ensembles.result import as_result, grid_of, make_result
-from lithomarkov.ensembles.store.lazy import StoredCodes
+from lithomarkov.ensembles.store.lazy import StoredArray
 from lithomarkov.measures.ensemble import Ensemble
 from lithomarkov.report import figures, verdict, viewer, wording
 from lithomarkov.report.fidelity import checks
@@ -156,9 +156,9 @@ def test_the_viewer_keeps_to_its_budget(monkeypatch):
 def test_a_store_is_read_one_realization_at_a_time(site, tmp_path, monkeypatch, no_figures):
     model, wells, result = site
     lm.write(result.isel(realization=[0, 1]), tmp_path / "site.nc")
-    monkeypatch.setattr("lithomarkov.ensembles.store.whole._LOADED_CELLS", 0)
-    read, sizes = StoredCodes.read, []
-    monkeypatch.setattr(StoredCodes, "read", lambda *key: sizes.append((cells := read(*key)).size) or cells)
+    monkeypatch.setattr("lithomarkov.ensembles.store.whole._LOADED_BYTES", 0)
+    read, sizes = StoredArray.read, []
+    monkeypatch.setattr(StoredArray, "read", lambda *key: sizes.append((cells := read(*key)).size) or cells)
     stored = lm.read(tmp_path / "site.nc")
     lm.write_report(stored, tmp_path / "site.html", wells=wells, model=model, validation=False, permeability=[1, 1, 1])
     lm.measures.well_connections(stored, wells, through="$x_1$")

@@ -47,7 +47,9 @@ def look_up(result: xr.Dataset, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> xr.
     cell, inside = cells_at(grid, points[0], points[1], points[2])
 
     space = set(framed["facies"].dims) & set(_SPACE)
-    on_grid = [name for name, array in result.data_vars.items() if space <= set(array.dims)]
+    on_grid = [
+        name for name, array in result.data_vars.items() if space - {"z"} <= set(array.dims) and space & set(array.dims)
+    ]
     found = result.drop_vars(on_grid).drop_dims(space).drop_vars([*_SPACE, "easting", "northing"], errors="ignore")
     for name in on_grid:
         array = result[name].variable
@@ -59,6 +61,8 @@ def look_up(result: xr.Dataset, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> xr.
         values = np.empty(shape, dtype)
         for index in np.ndindex(shape[:-1]):
             volume = array.isel(dict(zip(others, index, strict=True))).transpose(*_SPACE, missing_dims="ignore")
-            values[index] = np.where(inside, volume.values.reshape(grid.shape)[cell], MISSING if is_codes else np.nan)
+            # A map, such as the base of a unit, holds for its whole column.
+            cells = np.broadcast_to(volume.values.reshape(-1, *grid.shape[1:]), grid.shape)
+            values[index] = np.where(inside, cells[cell], MISSING if is_codes else np.nan)
         found[name] = ((*others, "point"), values, array.attrs)
     return found.assign_coords({axis: ("point", values) for axis, values in zip("xyz", points, strict=True)})

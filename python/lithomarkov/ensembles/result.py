@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
 from ..grids.grid import Grid
@@ -13,6 +13,7 @@ from ..labels import MISSING, Cells, Label, as_label
 
 FORMAT_VERSION = 1
 DIMS = ("realization", "z", "y", "x")
+UNIT_DIMS = ("realization", "unit", "y", "x")
 
 
 def make_result(cells: Cells, grid: Grid, facies: Sequence[Label], attrs: Mapping[str, Any] = {}) -> xr.Dataset:
@@ -30,6 +31,25 @@ def make_result(cells: Cells, grid: Grid, facies: Sequence[Label], attrs: Mappin
         coords |= {"easting": (("y", "x"), east), "northing": (("y", "x"), north)}
     geometry = {"origin": np.array(grid.origin), "dx": grid.dx, "dy": grid.dy, "dz": grid.dz, "rotation": grid.rotation}
     return xr.Dataset({"facies": (DIMS, cells)}, coords, {"format_version": FORMAT_VERSION, **geometry, **attrs})
+
+
+def with_unit_bases(result: xr.Dataset, units: Sequence[str], bases: NDArray[np.float64]) -> xr.Dataset:
+    """The result with the elevations (realization, unit, y, x) of the bases of `units`, which run from the top down."""
+    variable = UNIT_DIMS, bases, {"long_name": "elevation of the base of the unit"}
+    return result.assign_coords(unit=list(units)).assign(unit_base=variable)
+
+
+def unit_base_array(result: xr.Dataset) -> xr.DataArray | None:
+    """The bases of the units with all four dimensions, if the result has them. A stored ensemble is not loaded."""
+    bases = result.data_vars.get("unit_base")
+    if bases is None or bases.dtype.kind != "f" or not bases.size or not set(bases.dims) <= set(UNIT_DIMS):
+        return None
+    dropped = [dim for dim in UNIT_DIMS if dim not in bases.dims]
+    # One that was reduced, such as a mean over the realizations, is a variable like any other.
+    if any(dim in result.dims or dim not in result.coords for dim in dropped):
+        return None
+    bases = bases.expand_dims(dropped) if dropped else bases
+    return bases if bases.dims == UNIT_DIMS else bases.transpose(*UNIT_DIMS)
 
 
 def facies_array(result: xr.Dataset) -> xr.DataArray:

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from ..errors import InputError
 from ..grids.grid import Grid
 from ..labels import Cells, Label
 from .runner.threads import check_stop as check_stop
@@ -20,11 +21,24 @@ class Realization:
 
     A diagnostic is a number, a bool, or a 1-D series such as a trajectory. Series lie along the dimension `stage`,
     and the shorter ones are padded with NaN.
+
+    A model with strata also gives its `units`, from the top down, and the elevation of each one's base, (unit, y, x).
+    That is NaN for the lowest unit, and in columns with no active cell. All realizations of a run have the same units.
     """
 
     cells: Cells
     diagnostics: Mapping[str, Diagnostic] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    unit_base: NDArray[np.floating[Any]] | None = None
+    units: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        found = None if self.unit_base is None else self.unit_base.shape
+        if found != ((len(self.units), *self.cells.shape[1:]) if self.units else None):
+            raise InputError(
+                f"unit_base has the shape {found}, for {len(self.units)} units and cells of shape {self.cells.shape}; "
+                "give the names of the units, and an array (unit, y, x)."
+            )
 
 
 class Sampler(Protocol):

@@ -32,7 +32,7 @@ def path(request, tmp_path):
 
 @pytest.fixture
 def lazy(monkeypatch):
-    monkeypatch.setattr(whole, "_LOADED_CELLS", 0)
+    monkeypatch.setattr(whole, "_LOADED_BYTES", 0)
 
 
 @pytest.mark.filterwarnings("error")

@@ -3,14 +3,16 @@
 import itertools
 import math
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...labels import MISSING, Cells
+from ...labels import MISSING
+from ..result import DIMS, UNIT_DIMS
 
 LEVEL = 1  # Higher levels take several times as long, for a quarter less.
 _CHUNK_CELLS = 2**22
@@ -19,12 +21,30 @@ Index = tuple[int, ...]
 
 
 @dataclass(frozen=True)
-class ChunkedCodes:
-    """The variable `facies` on its way to a store. A chunk is its index, and its bytes or the file that holds them."""
+class Kind:
+    """A variable that grows with the ensemble, and so passes through memory a realization at a time."""
 
+    name: str
+    dims: tuple[str, ...]
+    dtype: np.dtype[Any]
+    fill: float
+
+
+FACIES = Kind("facies", DIMS, np.dtype(np.uint8), MISSING)
+UNIT_BASE = Kind("unit_base", UNIT_DIMS, np.dtype("<f8"), np.nan)
+
+# A chunk is its index, and its bytes or the file that holds them.
+Chunks = Iterable[tuple[Index, bytes | Path]]
+
+
+@dataclass(frozen=True)
+class Chunked:
+    """A variable on its way to a store."""
+
+    kind: Kind
     shape: tuple[int, ...]
-    attrs: dict[str, Any]
-    chunks: Iterable[tuple[Index, bytes | Path]]
+    attrs: Mapping[str, Any]
+    chunks: Chunks
 
     @property
     def chunk_shape(self) -> tuple[int, ...]:
@@ -45,12 +65,12 @@ def chunk_indices(shape: tuple[int, ...]) -> Iterator[Index]:
     return itertools.product(*map(range, counts))
 
 
-def compressed(cells: Cells, framing: int) -> Iterator[tuple[Index, bytes]]:
+def compressed(kind: Kind, cells: NDArray[Any], framing: int) -> Iterator[tuple[Index, bytes]]:
     """The chunks of one realization. `framing` is zlib's `wbits`, in which alone the two formats differ."""
     steps = chunk_shape(cells.shape)
     for index in chunk_indices(cells.shape):
         block = cells[tuple(slice(i * step, (i + 1) * step) for i, step in zip(index, steps, strict=True))]
         if block.shape != steps:
             padding = [(0, step - size) for step, size in zip(steps, block.shape, strict=True)]
-            block = np.pad(block, padding, constant_values=MISSING)
-        yield index, zlib.compress(np.ascontiguousarray(block).data, LEVEL, framing)
+            block = np.pad(block, padding, constant_values=kind.fill)
+        yield index, zlib.compress(np.ascontiguousarray(block, kind.dtype).data, LEVEL, framing)

@@ -1,43 +1,49 @@
 """What a store holds beyond the result in memory: the attributes of the CF conventions, and a format version."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ...errors import InputError
-from ..result import DIMS, FORMAT_VERSION, labels_of
+from ...labels import Label
+from ..result import FORMAT_VERSION, labels_of
+from .chunks import FACIES, Chunked
 
 _CONVENTIONS = "CF-1.11"
 _DERIVED = ("flag_values", "flag_meanings", "valid_range", "coordinates", "_FillValue", "missing_value")
 
 
-def stored_frame(frame: xr.Dataset, facies_attrs: Mapping[str, Any] | None) -> tuple[xr.Dataset, dict[str, Any]]:
-    """All of a result but its codes as it is stored, and the attributes of the codes, if it has any."""
+def stored_frame(frame: xr.Dataset, large: Sequence[Chunked]) -> tuple[xr.Dataset, list[Chunked]]:
+    """A result as it is stored: all but its `large` variables, and those."""
     stored = frame.drop_encoding().assign_attrs(Conventions=_CONVENTIONS, format_version=FORMAT_VERSION)
     for name in stored.coords:
         stored[name].encoding["_FillValue"] = None  # CF allows no missing coordinates.
-    if facies_attrs is None:
-        return stored, {}
-    labels = labels_of(frame)
-    attrs = {
-        **facies_attrs,
+    described, auxiliary = [], set()
+    for variable in large:
+        attrs = {**variable.attrs, **(_flags(labels_of(frame)) if variable.kind == FACIES else {})}
+        dims = set(variable.kind.dims)
+        own = [
+            str(name) for name, coord in stored.coords.items() if name not in stored.dims and set(coord.dims) <= dims
+        ]
+        if own:
+            attrs["coordinates"] = " ".join(own)
+        auxiliary.update(own)
+        described.append(replace(variable, attrs=attrs))
+    return stored.reset_coords(auxiliary), described
+
+
+def _flags(labels: Sequence[Label]) -> dict[str, Any]:
+    return {
         "flag_values": np.arange(len(labels), dtype=np.uint8),
         # CF allows only these characters; the labels themselves are in `category`.
         "flag_meanings": " ".join(re.sub(r"[^\w.+@-]", "_", str(label), flags=re.ASCII) or "_" for label in labels),
         # Marks inactive cells as missing. `_FillValue` would make xarray read the codes as floats.
         "valid_range": np.array([0, len(labels) - 1], np.uint8),
     }
-    auxiliary = [str(name) for name, coord in stored.coords.items() if {name} - set(stored.dims) and _on_cells(coord)]
-    if auxiliary:
-        attrs["coordinates"] = " ".join(auxiliary)
-    return stored.reset_coords(auxiliary), attrs
-
-
-def _on_cells(coord: xr.DataArray) -> bool:
-    return set(coord.dims) <= set(DIMS)
 
 
 def check_version(attrs: Mapping[str, Any]) -> None:
@@ -52,9 +58,9 @@ def restored_frame(stored: xr.Dataset) -> xr.Dataset:
     """The inverse of `stored_frame`, with the types that a new result has."""
     frame = stored.drop_encoding()
     frame.attrs = {name: _restored(value) for name, value in stored.attrs.items() if name != "Conventions"}
-    if frame["category"].dtype.kind in "OT":
-        category = frame["category"]
-        frame = frame.assign_coords(category=(category.dims, np.array(category.values.tolist()), category.attrs))
+    for name in ("category", "unit"):
+        if name in frame.coords and (names := frame[name]).dtype.kind in "OT":
+            frame = frame.assign_coords({name: (names.dims, np.array(names.values.tolist()), names.attrs)})
     return frame
 
 

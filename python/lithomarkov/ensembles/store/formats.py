@@ -1,15 +1,16 @@
 """The formats of a store. Each is a module, imported only when it is used."""
 
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, Protocol
 
 import xarray as xr
+from numpy.typing import NDArray
 
 from ..._files import PathLike, as_path
 from ...errors import InputError
-from ...labels import Cells
-from .chunks import ChunkedCodes
+from .chunks import Chunked
 
 SUFFIXES = (".nc", ".nc4", ".netcdf", ".zarr")
 
@@ -20,13 +21,13 @@ class Format(Protocol):
     def check(self, path: PathLike) -> Path:
         """The absolute path, if a store may be written there."""
 
-    def write(self, path: PathLike, frame: xr.Dataset, codes: ChunkedCodes | None, within: Path | None) -> None:
+    def write(self, path: PathLike, frame: xr.Dataset, large: Sequence[Chunked], within: Path | None) -> None:
         """Replace the store, or fail and leave it as it was. Scratch files go `within` a folder, or beside it."""
 
     def opened(self, path: Path) -> AbstractContextManager[xr.Dataset]:
         """The store, not decoded, and with not even its coordinates loaded."""
 
-    def read_codes(self, path: Path, key: tuple[Any, ...]) -> Cells: ...
+    def read_part(self, path: Path, name: str, key: tuple[Any, ...]) -> NDArray[Any]: ...
 
 
 def format_of(path: PathLike) -> Format:

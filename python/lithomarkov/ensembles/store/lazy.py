@@ -1,4 +1,4 @@
-"""Codes that stay on disk until they are asked for."""
+"""Variables that stay on disk until they are asked for."""
 
 import zlib
 from collections.abc import Callable, Iterator
@@ -8,14 +8,16 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 from xarray.core import indexing
 
 from ..._files import PathLike
 from ..._resources import require_memory
 from ...errors import InputError
 from ...labels import MISSING, Cells
+from .chunks import FACIES, Kind
 
-ReadCodes = Callable[[Path, tuple[Any, ...]], Cells]
+ReadPart = Callable[[Path, str, tuple[Any, ...]], NDArray[Any]]
 
 _BLOCK = 2**22
 
@@ -43,18 +45,18 @@ class LazyArray(xr.backends.BackendArray):
         return indexing.MemoryCachedArray(indexing.CopyOnWriteArray(array))  # type: ignore[no-untyped-call]
 
 
-class StoredCodes(LazyArray):
+class StoredArray(LazyArray):
     """Opens the store anew for each read, so that nothing keeps a user from replacing or deleting it."""
 
-    def __init__(self, path: Path, read: ReadCodes, shape: tuple[int, ...], categories: int) -> None:
-        self.shape, self.dtype = shape, np.dtype(np.uint8)
-        self._path, self._read, self._categories = path, read, categories
+    def __init__(self, path: Path, read: ReadPart, kind: Kind, shape: tuple[int, ...], categories: int) -> None:
+        self.shape, self.dtype = shape, kind.dtype
+        self._path, self._read, self._kind, self._categories = path, read, kind, categories
         self._stamp = _stamp(path)
 
     def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
         return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.OUTER_1VECTOR, self.read)
 
-    def read(self, key: tuple[Any, ...]) -> Cells:
+    def read(self, key: tuple[Any, ...]) -> NDArray[Any]:
         with reading(self._path):
             if _stamp(self._path) != self._stamp:
                 raise InputError("It has changed since it was opened. Read it again, or call `.load()` beforehand.")
@@ -62,9 +64,11 @@ class StoredCodes(LazyArray):
                 len(range(size)[part]) if isinstance(part, slice) else np.size(part)
                 for part, size in zip(key, self.shape, strict=True)
             ]
-            require_memory(np.prod(counts, dtype=float), "These cells", "Select fewer realizations at a time.")
-            cells = np.asarray(self._read(self._path, key))
-            self._check(cells.reshape(-1))
+            size = np.prod(counts, dtype=float) * self.dtype.itemsize
+            require_memory(size, "These cells", "Select fewer realizations at a time.")
+            cells = np.asarray(self._read(self._path, self._kind.name, key))
+            if self._kind == FACIES:
+                self._check(cells.reshape(-1))
             return cells
 
     def _check(self, cells: Cells) -> None:

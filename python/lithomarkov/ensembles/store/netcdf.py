@@ -1,7 +1,7 @@
 """A store as one NetCDF-4 file."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,11 +11,10 @@ import h5netcdf
 import h5py
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from ..._files import PathLike, check_target, replacing
-from ...labels import Cells
-from ..result import DIMS
-from .chunks import LEVEL, ChunkedCodes
+from .chunks import LEVEL, Chunked
 from .shielded import ShieldedFile, shielded
 
 FRAMING = 15  # The zlib format.
@@ -25,7 +24,7 @@ def check(path: PathLike) -> Path:
     return check_target(path)
 
 
-def write(path: PathLike, frame: xr.Dataset, codes: ChunkedCodes | None, within: Path | None) -> None:
+def write(path: PathLike, frame: xr.Dataset, large: Sequence[Chunked], within: Path | None) -> None:
     for variable in frame.data_vars.values():
         if variable.ndim > 1 and variable.size:
             variable.encoding.update(zlib=True, complevel=LEVEL)
@@ -33,26 +32,26 @@ def write(path: PathLike, frame: xr.Dataset, codes: ChunkedCodes | None, within:
     # On a thread of its own, since Ctrl-C in the midst of a write would be an error for HDF5 too.
     with replacing(path, within=within) as scratch, shielded(scratch) as file, ThreadPoolExecutor(1) as pool:
         try:
-            pool.submit(_write, file, frame, codes, stopped).result()
+            pool.submit(_write, file, frame, large, stopped).result()
         finally:
             stopped.set()
 
 
-def _write(file: ShieldedFile, frame: xr.Dataset, codes: ChunkedCodes | None, stopped: threading.Event) -> None:
+def _write(file: ShieldedFile, frame: xr.Dataset, large: Sequence[Chunked], stopped: threading.Event) -> None:
     frame.to_netcdf(file, engine="h5netcdf")
-    if codes is None:
-        return
-    with h5py.File(file, "r+") as hdf5:
-        with h5netcdf.File(hdf5, "r+") as netcdf:
-            options = {"chunks": codes.chunk_shape, "compression": "gzip", "compression_opts": LEVEL}
-            netcdf.create_variable("facies", DIMS, np.uint8, **options).attrs.update(codes.attrs)
-        stored, steps = hdf5["facies"].id, codes.chunk_shape
-        for index, chunk in codes.chunks:
-            file.check()
-            if stopped.is_set():
-                return
-            corner = tuple(i * step for i, step in zip(index, steps, strict=True))
-            stored.write_direct_chunk(corner, chunk.read_bytes() if isinstance(chunk, Path) else chunk)
+    for variable in large:
+        kind, steps = variable.kind, variable.chunk_shape
+        with h5py.File(file, "r+") as hdf5:
+            with h5netcdf.File(hdf5, "r+") as netcdf:
+                options = {"chunks": steps, "compression": "gzip", "compression_opts": LEVEL}
+                netcdf.create_variable(kind.name, kind.dims, kind.dtype, **options).attrs.update(variable.attrs)
+            stored = hdf5[kind.name].id
+            for index, chunk in variable.chunks:
+                file.check()
+                if stopped.is_set():
+                    return
+                corner = tuple(i * step for i, step in zip(index, steps, strict=True))
+                stored.write_direct_chunk(corner, chunk.read_bytes() if isinstance(chunk, Path) else chunk)
 
 
 @contextmanager
@@ -63,6 +62,6 @@ def opened(path: Path) -> Iterator[xr.Dataset]:
         yield stored
 
 
-def read_codes(path: Path, key: tuple[Any, ...]) -> Cells:
+def read_part(path: Path, name: str, key: tuple[Any, ...]) -> NDArray[Any]:
     with h5py.File(path, "r") as file:
-        return np.asarray(file["facies"][key])
+        return np.asarray(file[name][key])

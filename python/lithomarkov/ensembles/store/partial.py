@@ -14,10 +14,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from numpy.typing import NDArray
+
 from ..._files import PathLike, writing
 from ...errors import InputError
-from ...labels import Cells
-from .chunks import Index, chunk_indices, compressed
+from .chunks import Index, Kind, chunk_indices, compressed
 from .formats import format_of
 
 _INPUTS = "inputs.json"
@@ -79,15 +80,22 @@ class PartialStore:
     def finished(self) -> set[int]:
         return _finished(self.target)
 
-    def add(self, realization: int, cells: Cells, record: Mapping[str, Any], check_stop: Callable[[], None]) -> None:
+    def add(
+        self,
+        realization: int,
+        arrays: Mapping[Kind, NDArray[Any]],
+        record: Mapping[str, Any],
+        check_stop: Callable[[], None],
+    ) -> None:
         """Keep a realization for good, with a `record` of plain values."""
         staged, part = self.scratch / secrets.token_hex(8), self._part(realization)
         try:
             with writing(self.path):
                 staged.mkdir()
-                for index, chunk in compressed(cells, self.framing):
-                    check_stop()
-                    _write_through(staged / _name(index), chunk)
+                for kind, array in arrays.items():
+                    for index, chunk in compressed(kind, array, self.framing):
+                        check_stop()
+                        _write_through(staged / _name(kind, index), chunk)
                 _write_through(staged / _RECORD, json.dumps(record).encode())
                 staged.rename(part)
         except BaseException as failure:
@@ -105,10 +113,10 @@ class PartialStore:
                 "and run again, with one run at a time for each store."
             ) from cause
 
-    def chunks(self, count: int, shape: tuple[int, ...]) -> Iterator[tuple[Index, Path]]:
-        for realization in range(count):
-            for index in chunk_indices(shape):
-                yield (realization, *index), self._part(realization) / _name(index)
+    def chunks(self, kind: Kind, shape: tuple[int, ...]) -> Iterator[tuple[Index, Path]]:
+        for realization in range(shape[0]):
+            for index in chunk_indices(shape[1:]):
+                yield (realization, *index), self._part(realization) / _name(kind, index)
 
     def _part(self, realization: int) -> Path:
         return _parts(self.target) / str(realization)
@@ -148,8 +156,8 @@ def _parts(target: Path) -> Path:
     return _folder(target) / "parts"
 
 
-def _name(index: Index) -> str:
-    return ".".join(map(str, index))
+def _name(kind: Kind, index: Index) -> str:
+    return ".".join([kind.name, *map(str, index)])
 
 
 def _read_inputs(target: Path) -> dict[str, str]:

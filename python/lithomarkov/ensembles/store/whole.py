@@ -1,9 +1,8 @@
 """Writing and reading a whole store."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -12,43 +11,36 @@ from ..._files import PathLike, as_path
 from ..._resources import require_memory
 from ...errors import InputError, warn
 from ...grids.geometry import MAX_CELLS
-from ..result import DIMS, facies_array
-from .chunks import ChunkedCodes, Index, compressed
+from ..result import DIMS, facies_array, unit_base_array
+from .chunks import FACIES, UNIT_BASE, Chunked, Index, Kind, compressed
 from .conventions import check_version, restored_attrs, restored_frame, stored_frame
 from .formats import format_of
-from .lazy import StoredCodes, reading
+from .lazy import StoredArray, reading
 from .partial import describe_unfinished
 
-_LOADED_CELLS = 2**23  # An ensemble up to this size is read at once.
+_LOADED_BYTES = 2**23  # A variable up to this size is read at once.
+_PIECE_BYTES = 2**22  # Small realizations are copied together, since each read opens the store.
 
 
 def write_store(result: xr.Dataset, path: PathLike) -> None:
     """Write a result, or its summary. A result that lies on disk passes through memory piece by piece."""
     framing = format_of(path).FRAMING
     if isinstance(result, xr.Dataset) and "category" in result.coords and "facies" not in result:
-        _write(path, stored_frame(result, None)[0], None, None)
+        write_chunks(result, [], path)
         return
-    facies = facies_array(result)
-    frame = result.drop_vars("facies").assign_coords({dim: facies[dim].variable for dim in DIMS})
-    write_chunks(frame, _chunks(facies.variable, framing), path, attrs=facies.attrs)
+    arrays = {FACIES: facies_array(result)}
+    if (bases := unit_base_array(result)) is not None:
+        arrays[UNIT_BASE] = bases
+    axes = {dim: array[dim].variable for array in arrays.values() for dim in array.dims}
+    frame = result.drop_vars([kind.name for kind in arrays]).assign_coords(axes)
+    large = [Chunked(kind, a.shape, a.attrs, _chunks(kind, a.variable, framing)) for kind, a in arrays.items()]
+    write_chunks(frame, large, path)
 
 
-def write_chunks(
-    frame: xr.Dataset,
-    chunks: Iterable[tuple[Index, bytes | Path]],
-    path: PathLike,
-    *,
-    attrs: Mapping[str, Any] = {},
-    within: Path | None = None,
-) -> None:
-    """Write a result from all but its codes, and the chunks and attributes of those."""
-    stored, stored_attrs = stored_frame(frame, attrs)
-    _write(path, stored, ChunkedCodes(tuple(frame.sizes[dim] for dim in DIMS), stored_attrs, chunks), within)
-
-
-def _write(path: PathLike, stored: xr.Dataset, codes: ChunkedCodes | None, within: Path | None) -> None:
+def write_chunks(frame: xr.Dataset, large: Sequence[Chunked], path: PathLike, *, within: Path | None = None) -> None:
+    """Write a result from its `large` variables in chunks, and the `frame` of all the rest."""
     try:
-        format_of(path).write(path, stored, codes, within)
+        format_of(path).write(path, *stored_frame(frame, large), within)
     except InputError:
         raise
     except (TypeError, ValueError) as cause:
@@ -57,37 +49,47 @@ def _write(path: PathLike, stored: xr.Dataset, codes: ChunkedCodes | None, withi
         ) from cause
 
 
-def _chunks(facies: xr.Variable, framing: int) -> Iterator[tuple[Index, bytes]]:
-    step = max(_LOADED_CELLS // math.prod(facies.shape[1:]), 1)
-    for first in range(0, len(facies), step):
-        for realization, cells in enumerate(facies[first : first + step].values, first):
-            for index, chunk in compressed(cells, framing):
+def _chunks(kind: Kind, variable: xr.Variable, framing: int) -> Iterator[tuple[Index, bytes]]:
+    step = max(_PIECE_BYTES // (math.prod(variable.shape[1:]) * kind.dtype.itemsize), 1)
+    for first in range(0, len(variable), step):
+        for realization, cells in enumerate(variable[first : first + step].values, first):
+            for index, chunk in compressed(kind, cells, framing):
                 yield (realization, *index), chunk
 
 
 def read_store(path: PathLike) -> xr.Dataset:
-    """What `write_store` wrote. Large codes stay on disk, and are read as they are asked for."""
-    kind, source = format_of(path), as_path(path)
+    """What `write_store` wrote. Large variables stay on disk, and are read as they are asked for."""
+    store, source = format_of(path), as_path(path)
     if unfinished := describe_unfinished(source):
         if not source.exists():
             raise InputError(f"Cannot read {path} yet. {unfinished}")
         warn([f"{path} is from an earlier run. {unfinished}"])
-    with reading(path), kind.opened(source) as stored:
-        _check(stored)
-        facies = stored.variables.get("facies")
-        frame = xr.decode_cf(stored.drop_vars("facies", errors="ignore"), decode_times=False, decode_timedelta=False)
-        result = restored_frame(frame.load())
-        if facies is None:
-            return result
-        codes = StoredCodes(source, kind.read_codes, facies.shape, result["category"].size)
-        auxiliary = [name for name in str(facies.attrs.get("coordinates", "")).split() if name in result]
-    cells = codes.read(np.s_[:, :, :, :]) if facies.size <= _LOADED_CELLS else codes.lazily()
-    result = result.set_coords(auxiliary)
-    variables = {"facies": xr.Variable(DIMS, cells, restored_attrs(facies.attrs)), **result.data_vars}
-    return xr.Dataset(variables, result.coords, result.attrs)
+    with reading(path), store.opened(source) as stored:
+        large = _large(stored)
+        _check(stored, [kind.name for kind in large])
+        frame = stored.drop_vars([kind.name for kind in large])
+        result = restored_frame(xr.decode_cf(frame, decode_times=False, decode_timedelta=False).load())
+        count = result["category"].size
+        arrays = {kind: StoredArray(source, store.read_part, kind, v.shape, count) for kind, v in large.items()}
+    variables = {}
+    for kind, variable in large.items():
+        values = arrays[kind].read(np.s_[:, :, :, :]) if variable.nbytes <= _LOADED_BYTES else arrays[kind].lazily()
+        variables[kind.name] = xr.Variable(kind.dims, values, restored_attrs(variable.attrs))
+        result = result.set_coords(
+            [name for name in str(variable.attrs.get("coordinates", "")).split() if name in result]
+        )
+    return xr.Dataset({**variables, **result.data_vars}, result.coords, result.attrs)
 
 
-def _check(stored: xr.Dataset) -> None:
+def _large(stored: xr.Dataset) -> dict[Kind, xr.Variable]:
+    """The variables that `write_store` cuts into chunks."""
+    if "facies" not in stored.variables:
+        return {}
+    found = {kind: stored.variables.get(kind.name) for kind in (FACIES, UNIT_BASE)}
+    return {kind: v for kind, v in found.items() if v is not None and (v.dims, v.dtype) == (kind.dims, kind.dtype)}
+
+
+def _check(stored: xr.Dataset, large: Sequence[str]) -> None:
     """Refuse from the header alone, before anything is allocated."""
     check_version(stored.attrs)
     if "category" not in stored.variables:
@@ -100,5 +102,5 @@ def _check(stored: xr.Dataset) -> None:
             )
         if (cells := math.prod(facies.shape[1:])) > MAX_CELLS:
             raise InputError(f"It claims {cells:,} cells in a realization; the limit is {MAX_CELLS:,}. Check the file.")
-    size = sum(variable.nbytes for name, variable in stored.variables.items() if name != "facies")
+    size = sum(variable.nbytes for name, variable in stored.variables.items() if name not in large)
     require_memory(size, "Its coordinates and other variables", "Open it with xarray, and select a part.")

@@ -3,19 +3,18 @@
 import os
 import shutil
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from ..._files import PathLike, check_target, replacing_folder
 from ...errors import InputError
-from ...labels import MISSING, Cells
-from ..result import DIMS
-from .chunks import LEVEL, ChunkedCodes
+from .chunks import LEVEL, Chunked
 
 try:
     import zarr
@@ -36,33 +35,34 @@ def check(path: PathLike) -> Path:
     return target
 
 
-def write(path: PathLike, frame: xr.Dataset, codes: ChunkedCodes | None, within: Path | None) -> None:
+def write(path: PathLike, frame: xr.Dataset, large: Sequence[Chunked], within: Path | None) -> None:
     check(path)
     # Zarr has a standard type only for text of varying length.
     texts = {name: variable.astype(object) for name, variable in frame.variables.items() if variable.dtype.kind == "U"}
     with replacing_folder(path, within=within) as scratch:
         frame.assign(texts).to_zarr(scratch, mode="w", zarr_format=3, consolidated=False)
-        if codes is not None:
-            _write_codes(scratch, codes)
+        for variable in large:
+            _write_chunks(scratch, variable)
         with warnings.catch_warnings():
             # xarray warns of every store without it, and Zarr that it is not yet part of the standard.
             warnings.filterwarnings("ignore", "Consolidated metadata")
             zarr.consolidate_metadata(scratch)
 
 
-def _write_codes(store: Path, codes: ChunkedCodes) -> None:
+def _write_chunks(store: Path, variable: Chunked) -> None:
+    kind = variable.kind
     zarr.open_group(store, mode="r+").create_array(
-        "facies",
-        shape=codes.shape,
-        dtype=np.uint8,
-        chunks=codes.chunk_shape,
+        kind.name,
+        shape=variable.shape,
+        dtype=kind.dtype,
+        chunks=variable.chunk_shape,
         compressors=GzipCodec(level=LEVEL),
-        fill_value=MISSING,
-        dimension_names=DIMS,
-        attributes={name: np.asarray(value).tolist() for name, value in codes.attrs.items()},
+        fill_value=kind.fill,
+        dimension_names=kind.dims,
+        attributes={name: np.asarray(value).tolist() for name, value in variable.attrs.items()},
     )
-    for index, chunk in codes.chunks:
-        file = store.joinpath("facies", "c", *map(str, index))
+    for index, chunk in variable.chunks:
+        file = store.joinpath(kind.name, "c", *map(str, index))
         file.parent.mkdir(parents=True, exist_ok=True)
         if isinstance(chunk, bytes):
             file.write_bytes(chunk)
@@ -81,5 +81,5 @@ def opened(path: Path) -> Iterator[xr.Dataset]:
         yield stored
 
 
-def read_codes(path: Path, key: tuple[Any, ...]) -> Cells:
-    return np.asarray(zarr.open_array(path / "facies", mode="r").oindex[key])
+def read_part(path: Path, name: str, key: tuple[Any, ...]) -> NDArray[Any]:
+    return np.asarray(zarr.open_array(path / name, mode="r").oindex[key])

@@ -1,5 +1,6 @@
 """Where realizations gather: in memory, or in a store on disk."""
 
+import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -7,6 +8,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..._checks import Floats
+from ..._resources import require_memory
+from ...ensembles.result import with_unit_bases
+from ...ensembles.store.chunks import FACIES, UNIT_BASE, Chunked
 from ...ensembles.store.partial import PartialStore, discard
 from ...ensembles.store.whole import read_store, write_chunks
 from ...labels import Cells
@@ -22,6 +27,9 @@ class InMemory:
         # A single realization keeps the sampler's own array.
         self._cells: Cells = np.empty((count if count > 1 else 0, *shape), np.uint8)
         self._remarks: list[Remarks] = [({}, ())] * count
+        self._units: tuple[str, ...] = ()
+        self._bases: Floats | None = None
+        self._lock = threading.Lock()
 
     def missing(self) -> Sequence[int]:
         return range(len(self._remarks))
@@ -32,6 +40,14 @@ class InMemory:
         else:
             self._cells[index] = drawn.cells
         self._remarks[index] = drawn.diagnostics, drawn.notes
+        if drawn.unit_base is not None:
+            with self._lock:
+                if self._bases is None:  # Only a realization tells how many units there are.
+                    count = len(self._remarks)
+                    size = self._cells.nbytes + count * drawn.unit_base.size * UNIT_BASE.dtype.itemsize
+                    require_memory(size, f"{count:,} realizations with strata", 'Stream them with out="ensemble.nc".')
+                    self._units, self._bases = drawn.units, np.full((count, *drawn.unit_base.shape), np.nan)
+            self._bases[index] = drawn.unit_base
 
     def abandon(self) -> None:
         pass
@@ -43,7 +59,7 @@ class InMemory:
         return self._cells
 
     def finish(self, result: xr.Dataset) -> xr.Dataset:
-        return result
+        return result if self._bases is None else with_unit_bases(result, self._units, self._bases)
 
 
 @dataclass(frozen=True)
@@ -59,7 +75,9 @@ class OnDisk:
     def add(self, index: int, drawn: Realization, cancel: Cancel) -> None:
         arrays = {name: np.asarray(value) for name, value in drawn.diagnostics.items()}
         diagnostics = {name: [array.tolist(), array.dtype.name] for name, array in arrays.items()}
-        self.store.add(index, drawn.cells, {"diagnostics": diagnostics, "notes": drawn.notes}, cancel.check)
+        record = {"diagnostics": diagnostics, "notes": drawn.notes, "units": drawn.units}
+        bases = {} if drawn.unit_base is None else {UNIT_BASE: drawn.unit_base}
+        self.store.add(index, {FACIES: drawn.cells, **bases}, record, cancel.check)
 
     def abandon(self) -> None:
         self.store.abandon()
@@ -75,9 +93,12 @@ class OnDisk:
         return np.broadcast_to(np.uint8(0), (self.count, *self.shape))
 
     def finish(self, result: xr.Dataset) -> xr.Dataset:
-        chunks = self.store.chunks(self.count, self.shape)
-        frame, attrs = result.drop_vars("facies"), result["facies"].attrs
-        write_chunks(frame, chunks, self.store.path, attrs=attrs, within=self.store.scratch)
+        if units := self.store.record(0)["units"]:
+            result = with_unit_bases(result, units, np.broadcast_to(np.nan, (self.count, len(units), *self.shape[1:])))
+        arrays = {kind: result[kind.name] for kind in (FACIES, UNIT_BASE) if kind.name in result}
+        large = [Chunked(kind, a.shape, a.attrs, self.store.chunks(kind, a.shape)) for kind, a in arrays.items()]
+        frame = result.drop_vars([kind.name for kind in arrays])
+        write_chunks(frame, large, self.store.path, within=self.store.scratch)
         discard(self.store.target)
         return read_store(self.store.path)
 
