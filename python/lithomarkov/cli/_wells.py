@@ -51,6 +51,7 @@ _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "thickness": ("--thickness", _column("the intervals' thicknesses")),
     "ground": ("--ground", _column_or_constant("ground levels")),
     "facies": ("--facies", _column("facies; repeat it for indicator columns") | {"multiple": True}),
+    "stratum": ("--stratum", _column("stratigraphic units, such as GEOL_GEOL")),
     "groups": (
         "--group",
         {

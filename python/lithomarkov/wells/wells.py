@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,8 @@ class Wells:
 
     `intervals` has the columns well, x, y, top, base (elevations) and facies. An inclined hole is a run of short
     intervals, each at its own x and y. `facies` sets the order of the labels, which are otherwise sorted.
-    `ground` maps wells to the elevation of the ground, where that is known.
+    `ground` maps wells to the elevation of the ground, where that is known. A further column `stratum` may name each
+    interval's stratigraphic unit: it is kept as text, with None where it is blank.
     """
 
     def __init__(
@@ -105,9 +107,9 @@ class Wells:
         """The intervals with touching ones of one facies merged.
 
         Further columns: `code` indexes `facies`; `above` and `below` are the codes of the touching beds, or -1 where
-        the hole's end or a gap cuts the bed off.
+        the hole's end or a gap cuts the bed off. A bed may run through several strata, so there is no `stratum`.
         """
-        table, codes = self._table, self._codes
+        table, codes = self._table[_COLUMNS], self._codes
         well, top, base = table.well.to_numpy(), table.top.to_numpy(), table.base.to_numpy()
         touches_above = np.r_[False, (well[1:] == well[:-1]) & (abs(top[1:] - base[:-1]) <= TOUCHING)]
         first = np.flatnonzero(~touches_above | (codes != np.roll(codes, 1)))
@@ -132,7 +134,7 @@ class Wells:
 
 
 def _checked(intervals: pd.DataFrame) -> pd.DataFrame:
-    """The six columns, sorted, of a table that needs no repair."""
+    """The six columns and the strata, sorted, of a table that needs no repair."""
     if not isinstance(intervals, pd.DataFrame):
         raise InputError(f"Wells takes a DataFrame, not {type(intervals).__name__}; use read_wells for files.")
     if absent := [name for name in _COLUMNS if name not in intervals.columns]:
@@ -144,6 +146,8 @@ def _checked(intervals: pd.DataFrame) -> pd.DataFrame:
     codes, names = pd.factorize(np.array([str(name) for name in written], object))
     well, next_well = codes[spelling], np.diff(codes[spelling])
     table = pd.DataFrame({"well": names[well], **numbers, "facies": intervals.facies.to_numpy()}, copy=False)
+    if "stratum" in intervals.columns:
+        table["stratum"] = _strata(intervals.stratum)
     if not ((next_well > 0) | ((next_well == 0) & (np.diff(numbers["top"]) < 0))).all():
         order = np.lexsort((-numbers["top"], well))
         table, well = table.take(order).reset_index(drop=True), well[order]
@@ -157,3 +161,13 @@ def _checked(intervals: pd.DataFrame) -> pd.DataFrame:
             row = table[rows].iloc[0]
             raise InputError(f"In well {row.well!r} the interval from {row.top:g} to {row.base:g} {fault}.")
     return table
+
+
+def _strata(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    try:
+        codes, found = pd.factorize(column)
+    except TypeError:
+        raise InputError("Column 'stratum' holds values that are no names; give text, or None for unknown.") from None
+    # A column of codes with blanks comes as floats.
+    names = [str(int(name) if isinstance(name, float) and name.is_integer() else name).strip() for name in found]
+    return pd.Series(np.array([*(name or None for name in names), None], object)[codes], dtype=object)

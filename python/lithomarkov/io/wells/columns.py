@@ -33,7 +33,11 @@ def candidates(table: Table, role: str, options: Options) -> list[str]:
     if role in options.named:
         found = table.find(options.named[role])
         return [] if found is None else [found]
-    return recognised(table, role, taken=map(table.find, [*options.named.values(), *options.indicators]))
+    taken = {other: table.find(name) for other, name in options.named.items()}
+    headings = recognised(table, role, [*taken.values(), *map(table.find, options.indicators)])
+    if role == "facies" and not headings and taken.pop("stratum", None):  # The units may be all that is logged.
+        return recognised(table, role, taken.values())
+    return headings
 
 
 def recognised(table: Table, role: str, taken: Iterable[str | None] = ()) -> list[str]:

@@ -25,7 +25,8 @@ def indicator_columns(table: Table, options: Options) -> list[str]:
     if options.indicators:
         return [heading for name in options.indicators if (heading := table.find(name))]
     found = {}
-    for heading in table.headings:
+    stratum = table.find(options.named["stratum"]) if "stratum" in options.named else None
+    for heading in (heading for heading in table.headings if heading != stratum):
         if (table.is_numeric(heading) or _is_boolean(table, heading)) and all(
             rank(heading, role) is None for role in (*VERTICAL, "x", "y", "well")
         ):
@@ -70,13 +71,18 @@ def code_of(text: str) -> float | None:
     return float(text.replace(",", ".")) if _CODE.fullmatch(text) else None
 
 
-def clean_labels(cells: "pd.Series[str]", options: Options, notes: Notes) -> "pd.Categorical[str]":
+def clean_labels(
+    cells: "pd.Series[str]", options: Options, notes: Notes, role: str = "facies"
+) -> "pd.Categorical[str]":
     """Labels as text, codes without their `.0`, one spelling for each, and NaN where nothing is logged."""
     codes, found = pd.factorize(cells)
     texts = [plain(tidy(text)) for text in found]
     numeric = all(code_of(text) is not None or text.lower() in ("", "nan") for text in texts)
     nulls = {*(plain(str(null)) for null in NULLS), "#N/A", *(["nan", "NaN", "NAN"] if numeric else [])}
-    notes.with_items("The facies {} stands for no value, and counts as unlogged.", sorted(nulls.intersection(texts)))
+    outcome = "unlogged" if role == "facies" else "blank"
+    notes.with_items(
+        f"The {role} {{}} stands for no value, and counts as {outcome}.", sorted(nulls.intersection(texts))
+    )
     unlogged = {"", *(text.casefold() for text in nulls), *(plain(text).casefold() for text in options.missing)}
     unlogged -= set() if numeric or "nan" in map(str.casefold, options.missing) else {"nan"}
 
@@ -91,7 +97,7 @@ def clean_labels(cells: "pd.Series[str]", options: Options, notes: Notes) -> "pd
         if len(counts) > 1:
             notes.add(
                 f"The labels {listed(counts)} differ only in letter case, and were merged as {usual[key]!r}. "
-                "Set `merge_case=False` (--keep-case) if they are different facies."
+                "Set `merge_case=False` (--keep-case) if they are different."
             )
     position = {key: index for index, key in enumerate(usual)}
     return pd.Categorical.from_codes(np.array([position.get(key, -1) for key in keys])[codes], pd.Index(usual.values()))

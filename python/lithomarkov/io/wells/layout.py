@@ -31,12 +31,14 @@ class Layout:
 
 def logs_layout(table: Table, options: Options, notes: Notes) -> Layout:
     layout = Layout(table)
-    for role in ("well", "facies", *VERTICAL):
+    for role in ("well", "facies", "stratum", *VERTICAL):
         if role in options.named and role != "z" and not candidates(table, role, options):
             raise not_found(table, role, options)
     for role in ("well", "x", "y", "ground"):
         layout.take(role, candidates(table, role, options), notes)
     _take_facies(layout, options, notes)
+    if "stratum" in options.named:  # It may be the column of facies too.
+        layout.roles["stratum"] = candidates(table, "stratum", options)[0]
     _take_vertical(layout, options, notes)
     return layout
 

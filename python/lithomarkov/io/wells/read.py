@@ -39,6 +39,7 @@ def read_wells(
     thickness: str | None = None,
     ground: str | float | None = None,
     facies: str | Sequence[str] | None = None,
+    stratum: str | None = None,
     groups: Mapping[Any, str | int | Iterable[str | int]] | None = None,
     vertical: str | None = None,
     step: float | None = None,
@@ -67,6 +68,7 @@ def read_wells(
         top, base, thickness: For intervals, any one or two of these columns.
         ground: The column of the elevation from which depths count, or a number for all wells.
         facies: The column of labels or codes, or a list of indicator columns.
+        stratum: The column that names each interval's stratigraphic unit, such as `GEOL_GEOL`. It is never guessed.
         groups: Maps each new facies to one or more glob patterns. Labels that match none are unlogged.
         vertical: "depth" or "elevation": what the vertical columns hold.
         step: The thickness that a point sample stands for; by default the spacing in its well.
@@ -80,7 +82,7 @@ def read_wells(
         decimal: "." or ",", where the numbers do not tell.
     """
     columns = {"well": well, "x": x, "y": y, "z": z, "depth": depth, "top": top, "base": base}
-    columns |= {"thickness": thickness, "ground": ground}
+    columns |= {"thickness": thickness, "ground": ground, "stratum": stratum}
     options = Options(
         *split_columns({**columns, "facies": facies}),
         groups=check_groups(groups),
@@ -108,6 +110,8 @@ def _read(sites: list[Tables], options: Options, notes: Notes) -> Wells:
     if options.xy_units == "degrees":
         rows = projected(rows, notes)
     rows = rows.assign(facies=clean_labels(rows.facies, options, notes))
+    if "stratum" in rows:
+        rows = rows.assign(stratum=clean_labels(rows.stratum, options, notes, "stratum"))
     named = rows.well.drop_duplicates()
 
     rows, is_depth = to_intervals(rows, headings, options, notes, sampled=layouts[0].table.sheet == "LAS")
@@ -128,7 +132,7 @@ def _read(sites: list[Tables], options: Options, notes: Notes) -> Wells:
     notes.by_well("Nothing is left of the log", named[~named.isin(rows.well.unique())])
 
     ground = rows.groupby("well", observed=True).ground.first().dropna() if "ground" in rows else pd.Series()
-    table = rows[["well", "x", "y", "top", "base", "facies"]]
+    table = rows.filter(["well", "x", "y", "top", "base", "facies", "stratum"])
     return Wells(table, facies=order, ground={str(name): level for name, level in ground.items()}, notes=notes.full)
 
 

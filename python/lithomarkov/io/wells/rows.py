@@ -15,7 +15,7 @@ from .notes import Notes
 from .options import Options
 from .units import Column, Lengths
 
-_NOT_LENGTHS = ("well", "facies", "azimuth", "dip", "inclination")
+_NOT_LENGTHS = ("well", "facies", "stratum", "azimuth", "dip", "inclination")
 
 
 def length_columns(layout: Layout) -> dict[str, Column]:
@@ -32,6 +32,8 @@ def gather(logs: Layout, collars: list[Layout], lengths: Lengths, options: Optio
         rows["facies"] = from_indicators(table, logs.indicators, options, notes)
     else:
         rows["facies"] = table.texts(logs.roles["facies"])
+    if "stratum" in logs.roles:
+        rows["stratum"] = table.texts(logs.roles["stratum"])
     rows["well"] = _ids(logs, rows, notes)
     if collars := [layout for layout in collars if len(layout.roles) > 1]:
         rows = _with_collars(rows, logs, collars, lengths, notes)

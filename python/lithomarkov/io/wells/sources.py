@@ -38,7 +38,7 @@ def open_sources(
     decimal: str | None,
 ) -> list[Tables]:
     """The tables of each file of logs. Collars and surveys in files by themselves serve all that have none."""
-    texts = {options.named[role].casefold() for role in ("well", "facies") if role in options.named}
+    texts = {options.named[role].casefold() for role in ("well", "facies", "stratum") if role in options.named}
 
     def is_length(heading: str) -> bool:
         roles = ("x", "y", "ground", *VERTICAL)
