@@ -25,6 +25,8 @@ class GridFlags:
     ground_surface: str | None
     base_surface: str | None
     outline: str | None
+    informed: bool
+    reach: float | None
 
 
 grid_options = bundled(
@@ -39,6 +41,10 @@ grid_options = bundled(
     click.option("--ground-surface", metavar="SURFACE", help="wells (the default), none, an elevation or FILE.asc."),
     click.option("--base-surface", metavar="SURFACE", help="none (the default), wells, an elevation or FILE.asc."),
     click.option("--outline", metavar="POLYGON", help='Simulate only inside "X,Y X,Y ...", or a table of x and y.'),
+    click.option("--informed", is_flag=True, help="Simulate only the ground near a log that goes as deep."),
+    click.option(
+        "--reach", type=float, metavar="DISTANCE", help="How near, for --informed; by default to suit the wells."
+    ),
 )
 
 
@@ -50,7 +56,8 @@ def choose_grid(flags: GridFlags, wells: Wells | None, template: Grid | None) ->
     if flags.size is None and template is None:
         raise InputError("There is nothing to choose a grid from; give wells, or --size NX NY NZ and --cell DX DY DZ.")
     bounds = {"ground_surface": flags.ground_surface, "base_surface": flags.base_surface, "outline": flags.outline}
-    refuse_unused(bounds, "with a box of a given size, only with a grid around wells")
+    near = {"informed": flags.informed or None, "reach": flags.reach}
+    refuse_unused(bounds | near, "with a box of a given size, only with a grid around wells")
     if template is None:
         template = Grid(nx=1) if wells is None else _covering(flags, wells)
     elif flags.rotation == "auto":
@@ -72,6 +79,8 @@ def _around(flags: GridFlags, wells: Wells) -> Grid:
         ground=_bound(flags.ground_surface or "wells"),
         base=_bound(flags.base_surface or "none"),
         outline=None if flags.outline is None else _outline(flags.outline),
+        informed=flags.informed,
+        reach=flags.reach,
     )
 
 

@@ -13,7 +13,9 @@ from .._checks import Floats, floats
 from .._resources import require_memory
 from ..errors import InputError, warn
 from ..wells import Wells
+from .collars import neighbours
 from .geometry import Geometry
+from .informed import around
 from .surface import as_surface, base_of, ground_of, on_columns
 
 Bound = Wells | Callable[[Floats, Floats], ArrayLike] | ArrayLike | None
@@ -72,8 +74,34 @@ def _from_wells(wells: Wells, grid: Geometry, upper: bool) -> Floats:
     ends = table.top - _SLIVER * grid.dz if upper else table.base + _SLIVER * grid.dz
     layer = np.floor((ends.to_numpy() - grid.origin[2]) / grid.dz)
     reach = grid.origin[2] + (layer + (0.75 if upper else 0.25)) * grid.dz
-    (np.maximum if upper else np.minimum).at(found, (row[row >= 0], column[row >= 0]), reach[row >= 0])
-    return found
+    needed = found.copy()
+    (np.maximum if upper else np.minimum).at(needed, (row[row >= 0], column[row >= 0]), reach[row >= 0])
+    return _raised(found, needed, grid, np.unique(np.c_[row, column][row >= 0], axis=0)) if upper else needed
+
+
+def _raised(ground: Floats, needed: Floats, grid: Geometry, logged: NDArray[np.intp]) -> Floats:
+    """The ground, lifted to what the `logged` columns need in broad, flat-topped swells rather than in chimneys."""
+    centre = grid.origin[2] + (np.floor((needed - grid.origin[2]) / grid.dz - 0.5) + 0.5) * grid.dz
+    short = (centre > ground)[tuple(logged.T)]
+    if not short.any():
+        return ground
+    places = logged * [grid.dy, grid.dx]
+    flat = 1.5 * max(grid.dx, grid.dy)
+    apart = neighbours(places[short], places, 4)[0][:, -1]
+    reach = np.maximum(apart, 3 * flat)
+    raised = ground.copy()
+    columns = [(j, i) for j, i in logged[short].tolist()]
+    for at, far, (window, distance) in zip(columns, reach, around(grid, columns, 2 * reach), strict=True):
+        # What rounding to layers asks for spreads farther, and so joins that of the next wells in one level.
+        lift = needed[at] - ground[at]
+        swell = min(lift, grid.dz) * _fading(distance, far, 2 * far)
+        swell += max(lift - grid.dz, 0) * _fading(distance, flat, far)
+        raised[window] = np.maximum(raised[window], np.minimum(ground[window] + swell, needed[at]))
+    return raised
+
+
+def _fading(distance: Floats, start: float, end: float) -> Floats:
+    return np.asarray(np.cos(np.pi / 2 * np.clip((distance - start) / (end - start), 0, 1)) ** 2)
 
 
 def corners_of(outline: ArrayLike) -> Floats:

@@ -13,11 +13,14 @@ from .._checks import Floats, finite, positive
 from ..errors import InputError, listed, warn
 from ..wells import Wells
 from .bounds import AnyGrid, Bound, bounded, columns_inside, corners_of, levels
+from .collars import collars_of
 from .geometry import MAX_CELLS, Geometry
-from .surface import as_surface
+from .informed import informed_base, log_lengths, shortened, usual_reach, without_lone_depths
+from .surface import as_surface, ground_of
 
 _CELL_BUDGET = 2_000_000
 _LAYER_LIMITS = 200, 1000  # The first where the budget is short, the second where it is not.
+_MOST_LAYERS = 5000  # With those that only the deepest holes reach.
 _CELLS_ALONG = {"site": 50, "section": 200}  # At least, on the longer side.
 _MARGIN = 10  # Columns on each side of a lone well.
 _STRAY = 20  # How many times farther out than the rest a well must lie to be taken for mistyped.
@@ -31,12 +34,19 @@ def grid_around(
     rotation: float | str,
     bounds: Sequence[Bound],
     outline: ArrayLike | None,
+    informed: bool,
+    reach: float | None,
 ) -> AnyGrid:
     """`sizes` are dx, dy and dz, and `bounds` the ground and the base."""
     if not isinstance(wells, Wells):
         raise InputError(f"Grid.around takes Wells, not {type(wells).__name__}; make them with read_wells.")
     dx, dy, dz = (size if size is None else positive(size, f"d{axis}") for axis, size in zip("xyz", sizes, strict=True))
+    if not isinstance(informed, bool | np.bool_):
+        raise InputError(f"informed is {informed!r:.60}; give True or False, and a distance as `reach`.")
+    reach = None if reach is None else positive(reach, "reach")
+    informed = informed or reach is not None
     wells = _without_strays(wells) if outline is None else wells
+    wells = without_lone_depths(wells) if informed and bounds[1] is None else wells
     ground, base = (_bound(bound, wells, name) for bound, name in zip(bounds, ("ground", "base"), strict=True))
     table = wells.intervals
     places = np.unique(table[["x", "y"]].to_numpy(), axis=0) if outline is None else corners_of(outline)
@@ -57,9 +67,49 @@ def grid_around(
         columns = replace(frame, nx=nx, ny=ny, dx=dx or width, dy=dy or width, origin=(x0, y0, 0))
         z0, nz = _layers(table, *_span(wells, ground, base, columns, outline), dz)
         if dx or dy or margin or nx * ny <= max(_CELL_BUDGET / nz, 2500):
-            return bounded(replace(columns, nz=nz, dz=dz, origin=(x0, y0, z0)), ground, base, outline)
+            break
         width = _round_size(
             width * max(1.01, 0.9 * math.sqrt(nx * ny / max(_CELL_BUDGET / nz, 2500))), _WIDTHS, up=True
+        )
+    grid = bounded(replace(columns, nz=nz, dz=dz, origin=(x0, y0, z0)), ground, base, outline)
+    if isinstance(ground, Wells):
+        _note_high_collars(ground, dz)
+    if informed:
+        return bounded(grid, None, _informed_base(wells, grid, ground_of(wells)(*grid.column_centres()), reach), None)
+    if ground is not None and base is None and outline is None:
+        _note_guesswork(wells, grid)
+    return grid
+
+
+def _informed_base(wells: Wells, grid: Geometry, ground: Floats, reach: float | None) -> Floats:
+    reach = reach or max(usual_reach(wells), 1.5 * max(grid.dx, grid.dy))
+    base = informed_base(wells, grid, ground, reach)
+    if np.isinf(base).all():
+        raise InputError("No well lies within the outline, so they inform none of it; check its coordinates.")
+    return np.asarray(np.minimum(base, grid.z[-1] + grid.dz))
+
+
+def _note_guesswork(wells: Wells, grid: Geometry) -> None:
+    active = np.broadcast_to(True if grid.active is None else grid.active, grid.shape)
+    base = _informed_base(wells, grid, grid.origin[2] + grid.dz * active.sum(axis=0), None)
+    share = np.count_nonzero(active & (grid.z[:, None, None] >= base)) / active.sum()
+    if share < 0.5:
+        warn(
+            [
+                f"{1 - share:.0%} of the grid lies far from every log, or below those nearby. Set `informed=True` "
+                "(--informed) for a grid of just the ground that the wells inform."
+            ]
+        )
+
+
+def _note_high_collars(wells: Wells, dz: float) -> None:
+    collars = collars_of(wells)
+    if len(high := collars[collars.departure > 2 * dz]):
+        warn(
+            [
+                f"The collars of {listed(high.well, 4)} stand up to {high.departure.max():.3g} above the ground around "
+                "them, and the grid rises to hold their logs. Check their levels, or give the ground as a surface."
+            ]
         )
 
 
@@ -132,9 +182,17 @@ def _wanted_width(table: pd.DataFrame, extent: Floats) -> float:
 
 
 def _layer_thickness(wells: Wells, columns: float) -> float:
-    """A third of the median bed, as far as the budget allows, but no finer than the logs were sampled."""
-    beds = wells.beds()
-    finest = (beds.top.max() - beds.base.min()) / np.clip(_CELL_BUDGET / columns, *_LAYER_LIMITS)
+    """A third of the median bed, as far as the budget allows, but no finer than the logs were sampled.
+
+    Both are judged down to the depth at which nine logs in ten have ended, so that a deep hole coarsens nothing.
+    """
+    whole = wells.beds()
+    beds = shortened(whole, float(log_lengths(whole).quantile(0.9, interpolation="lower")))
+    finest = max(
+        (beds.top.max() - beds.base.min()) / np.clip(_CELL_BUDGET / columns, *_LAYER_LIMITS),
+        (whole.top.max() - whole.base.min()) / _MOST_LAYERS,
+    )
+    beds = whole.loc[beds.index]
     wanted = _round_size(float(np.median(beds.top - beds.base)) / 3, _THICKNESSES, up=False)
     size = max(wanted, _round_size(finest, _THICKNESSES, up=True))
     step = wells.step

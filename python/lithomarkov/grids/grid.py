@@ -30,13 +30,18 @@ class Grid(Geometry):
         ground: Bound = "wells",
         base: Bound = None,
         outline: ArrayLike | None = None,
+        informed: bool = False,
+        reach: float | None = None,
     ) -> "Grid":
         """A grid that covers the wells, or the `outline`. Sizes left out follow the wells' spacing and their beds.
 
         `rotation="auto"` turns the grid to fit an oblique site. `ground`, `base` and `outline` are as in `bounded`,
         and "wells" stands for these wells: by default nothing above their collars is active.
+
+        `informed=True` keeps only the ground that the wells inform: the cells within `reach` of a log that goes as
+        deep. By default that distance follows the wells' spacing; giving it sets `informed` too.
         """
-        return grid_around(Grid, wells, (dx, dy, dz), rotation, (ground, base), outline)
+        return grid_around(Grid, wells, (dx, dy, dz), rotation, (ground, base), outline, informed, reach)
 
     def bounded(self, *, ground: Bound = None, base: Bound = None, outline: ArrayLike | None = None) -> "Grid":
         """The grid with only those cells active whose centres lie below `ground`, above `base` and inside `outline`.

@@ -6,17 +6,17 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .._checks import Floats, finite, floats, frozen
 from ..errors import InputError
 from ..wells import Wells
+from .collars import collars_of, smoothing
 from .geometry import Geometry
 
 _MOST_POINTS_AT_ONCE = 2000  # More are interpolated from their neighbours alone.
 _NEIGHBOURS = 24
 _BLOCK = 4096
-_FAR_BELOW = 10  # Times the usual difference between neighbouring tops.
 
 
 class Surface:
@@ -97,7 +97,12 @@ class _Level(Surface):
 
 
 class _Scattered(Surface):
-    def __init__(self, points: ArrayLike) -> None:
+    """Kriging with the variogram sqrt(h^2 + radius^2) and a nugget. Without a radius it is linear and exact."""
+
+    def __init__(self, points: ArrayLike, radius: float = 0, nugget: float = 0) -> None:
+        self._radius, self._nugget = finite(radius, "radius"), finite(nugget, "nugget")
+        if min(self._radius, self._nugget) < 0:
+            raise InputError(f"A surface has the radius {radius:g} and the nugget {nugget:g}; neither may be negative.")
         given = floats(points, "points")
         if given.ndim != 2 or given.shape[1] != 3 or not len(given):
             raise InputError(f"points has shape {given.shape}; give one or more rows of (x, y, z).")
@@ -109,7 +114,11 @@ class _Scattered(Surface):
         from scipy.interpolate import RBFInterpolator
 
         neighbours = _NEIGHBOURS if len(self._places) > _MOST_POINTS_AT_ONCE else None
-        return RBFInterpolator(self._places - self._places[0], self._heights, neighbors=neighbours, kernel="linear")
+        places = self._places - self._places[0]
+        if not self._radius:
+            return RBFInterpolator(places, self._heights, neighbors=neighbours, kernel="linear")
+        nugget, epsilon = self._nugget / self._radius, 1 / self._radius
+        return RBFInterpolator(places, self._heights, neighbours, nugget, "multiquadric", epsilon)
 
     def _at(self, x: Floats, y: Floats) -> Floats:
         heights = np.full(len(x), self._heights[0])
@@ -120,7 +129,11 @@ class _Scattered(Surface):
         return np.asarray(np.clip(heights, self._heights.min(), self._heights.max()))
 
     def _to_json(self) -> Any:
-        return {"points": np.column_stack([self._places, self._heights]).tolist()}
+        points = np.column_stack([self._places, self._heights]).tolist()
+        if not self._radius:
+            return {"points": points}
+        # Under another key, so that a reader that knows no smoothing refuses it and does not join the points.
+        return {"smoothed": points, "radius": self._radius, "nugget": self._nugget}
 
     def __repr__(self) -> str:
         low, high = self._heights.min(), self._heights.max()
@@ -154,6 +167,8 @@ def surface_from_json(stored: Any) -> Surface:
         return as_surface(stored, "A surface")
     if "points" in stored:
         return _Scattered(stored["points"])
+    if "smoothed" in stored:
+        return _Scattered(stored["smoothed"], stored["radius"], stored["nugget"])
     rows = stored["elevations"]
     geometry = {name: stored[name] for name in ("dx", "dy", "origin", "rotation")}
     return Surface(rows, Geometry(nx=len(rows[0]), ny=len(rows), **geometry))
@@ -172,21 +187,12 @@ def on_columns(elevations: ArrayLike, grid: Geometry, name: str) -> Floats:
 
 
 def ground_of(wells: Wells) -> Surface:
-    """The surface through the collars or, if no well states its ground level, through the tops of the logs."""
-    tops = wells.intervals.drop_duplicates("well")
-    if wells.ground:
-        tops = tops.assign(top=tops.well.map(wells.ground)).dropna(subset="top")
-    points = tops[["x", "y", "top"]].to_numpy()
-    return _Scattered(points if wells.ground else points[~_begin_deep(points)])
+    """A smooth surface along the collars or, if no well states its ground level, along the tops of the logs.
 
-
-def _begin_deep(tops: Floats) -> NDArray[np.bool_]:
-    """The logs that begin far below their neighbours: there the upper part was not logged, and the ground is no pit."""
-    from scipy.spatial import KDTree
-
-    nearest = np.reshape(KDTree(tops[:, :2]).query(tops[:, :2], k=min(7, len(tops)))[1], (len(tops), -1))
-    depth = np.median(tops[nearest, 2], axis=1) - tops[:, 2]
-    return np.asarray(depth > _FAR_BELOW * np.quantile(abs(depth), 0.75))
+    It passes over a collar that its neighbours contradict, and follows the rest as closely as they predict each other.
+    """
+    points = collars_of(wells).query("departure == 0")[["x", "y", "top"]].to_numpy()
+    return _Scattered(points, *smoothing(points[:, :2], points[:, 2]))
 
 
 def base_of(wells: Wells) -> Surface:
