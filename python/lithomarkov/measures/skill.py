@@ -20,6 +20,10 @@ class Validation:
     `samples` has the columns well, x, y, z, facies and fold. `probabilities` (sample, facies) are the model's.
     `scores` has a row for the model and for each baseline: the Brier score summed over the facies, the log score in
     nats, the accuracy of the most likely facies, and the mean gap between the two sides of `reliability`.
+
+    Where two or more `realizations` of each fold were scored, `areas` has a row for each major facies in each area that
+    was held out (or else in each fold): its `logged` proportion, the realizations' `p10`, `p50` and `p90` at the same
+    samples, and whether it is `covered` by them.
     """
 
     facies: list[Label]
@@ -27,6 +31,21 @@ class Validation:
     probabilities: Floats
     scores: pd.DataFrame
     notes: list[str]
+    realizations: int | None = None
+    areas: pd.DataFrame | None = None
+
+    @property
+    def coverage(self) -> float | None:
+        """How often P10 to P90 held the logged proportion in `areas`: 0.8 is right, or a little less for small n."""
+        return None if self.areas is None else float(self.areas.covered.mean())
+
+    @property
+    def fair_brier(self) -> float | None:
+        """The realizations' Brier score less the part that is due to their finite number, and so fit to compare."""
+        if self.realizations is None:
+            return None
+        chance = (self.probabilities * (1 - self.probabilities)).sum(axis=1).mean() / (self.realizations - 1)
+        return float(self.scores.brier["model"] - chance)
 
     @property
     def _codes(self) -> NDArray[np.intp]:
@@ -48,14 +67,28 @@ class Validation:
     def __repr__(self) -> str:
         samples, brier = self.samples, self.scores.brier
         rival = str(brier.drop("model").idxmin())
-        change = brier["model"] / max(brier[rival], 1e-12) - 1
+        change = (brier["model"] if self.fair_brier is None else self.fair_brier) / max(brier[rival], 1e-12) - 1
+        folds = f"{samples.fold.nunique()} folds" + (f" of {samples.area.nunique()} areas" if "area" in samples else "")
         lines = [
-            f"{len(samples):,} samples of {samples.well.nunique():,} wells, held out in {samples.fold.nunique()} folds",
+            f"{len(samples):,} samples of {samples.well.nunique():,} wells, held out in {folds}",
             self.scores.to_string(float_format="{:.3f}".format),
-            f"The model's Brier score is {abs(change):.1%} {'worse' if change > 0 else 'better'} than that of the best "
-            f"baseline, {rival}.",
         ]
+        if self.areas is not None and self.realizations is not None:
+            lines += [
+                f"Coverage: {self.coverage:.0%} of {len(self.areas)} logged proportions lie within P10 to P90. With "
+                f"{self.realizations} realizations, {right_coverage(self.realizations):.0%} is right.",
+                f"Less what is due to their finite number, the realizations' Brier score is {self.fair_brier:.3f}.",
+            ]
+        lines.append(
+            f"The model's Brier score is {abs(change):.1%} {'worse' if change > 0 else 'better'} than that of the best "
+            f"baseline, {rival}."
+        )
         return "\n".join(lines + [f"Note: {note}" for note in self.notes])
+
+
+def right_coverage(realizations: int) -> float:
+    """The chance that one more draw lies between the P10 and the P90 of so many."""
+    return 0.8 * (realizations - 1) / (realizations + 1)
 
 
 def scores(probabilities: Floats, codes: NDArray[np.intp]) -> dict[str, float]:

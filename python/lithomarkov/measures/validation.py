@@ -2,7 +2,8 @@
 
 import warnings
 from collections.abc import Callable, Hashable, Mapping
-from typing import Any
+from dataclasses import replace
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -10,24 +11,27 @@ import pandas as pd
 from .._checks import Floats, whole
 from ..errors import InputError, InputWarning, listed, warn
 from ..grids.grid import Grid
-from ..labels import Label, check_count
+from ..labels import MISSING, Cells, Label, check_count
 from ..models import Model
 from ..models.runner.seeds import Seed, run_seed
 from ..wells import Wells
+from .areas import area_proportions, areas_of, fold_of_area
 from .baselines import baselines
+from .ensemble import recoded
 from .skill import Validation, scores
 
 Fit = Callable[[Wells], Model]
 
 _MOST_SAMPLES = 200_000
 _REALIZATIONS = 50
+_REALIZATIONS_FOR_AREAS = 24
 
 
 def cross_validate(
     model: type[Model] | Model | Fit,
     wells: Wells,
     *,
-    folds: int | Mapping[str, Hashable] = 5,
+    folds: int | Literal["areas"] | Mapping[str, Hashable] = 5,
     n: int | None = None,
     grid: Grid | None = None,
     rng: Seed = 0,
@@ -39,50 +43,67 @@ def cross_validate(
     `model` is a class, which is fitted to the other wells with `options`, or a function from wells to a model. A model
     that is already made keeps its chains and scales, and loses only the held-out logs from its trend.
 
-    `folds` is a number of random folds, or the fold of each well. The probabilities come from `predict` where the model
-    has it and neither `n` nor `grid` is given. Otherwise they are the frequencies in `n` realizations (50) on `grid`
-    (`Grid.around(wells)`).
+    `folds` is a number of random folds, or the fold of each well, or "areas" for four folds of up to 16 whole areas.
+    The probabilities come from `predict` where the model has it, and neither "areas", `n` nor `grid` is given.
+    Otherwise they are the frequencies in `n` realizations (50, or 24 for areas) on `grid` (`Grid.around(wells)`), and
+    the result also has the coverage of their spread.
     """
     if not isinstance(wells, Wells):
         raise InputError(
             f"wells is a {type(wells).__name__}; call cross_validate(model, wells) with read_wells' result."
         )
     check_count(wells.facies)
+    count = len(wells.facies)
     if grid is not None and not isinstance(grid, Grid):
         raise InputError(f"grid is a {type(grid).__name__}; give a Grid, such as Grid.around(wells).")
     fit, notes = _fitter(model, options)
     random = np.random.default_rng(run_seed(rng))
+    area_of = None
+    if isinstance(folds, str):
+        if folds != "areas":
+            raise InputError(f'folds is {folds!r:.60}; give a number, "areas", or the fold of each well.')
+        area_of = areas_of(wells)
+        folds = {name: fold_of_area(area) for name, area in area_of.items()}
     fold_of = _folds(folds, wells.names, random)
     samples, step = _samples(wells)
     samples["fold"] = samples.well.map(fold_of)
+    if area_of:
+        samples["area"] = samples.well.map(area_of)
     where, codes = samples[["x", "y", "z"]].to_numpy(), samples.pop("code").to_numpy()
-    by_simulation = n is not None or grid is not None
-    n = _REALIZATIONS if n is None else whole(n, "n")
+    by_simulation = n is not None or grid is not None or area_of is not None
+    n = whole(n, "n") if n is not None else _REALIZATIONS_FOR_AREAS if area_of else _REALIZATIONS
 
     found: dict[str, Floats] = {}
+    drawn: Cells | None = None
     for fold in dict.fromkeys(fold_of.values()):
         held = samples.fold.isin([fold]).to_numpy()
         known = wells.select(name for name, own in fold_of.items() if own != fold)
         fitted = _fitted(fit, known, fold)
+        order = _order(fitted.facies, wells.facies)
         if hasattr(fitted, "predict") and not by_simulation:
-            guess = fitted.predict(known, *where[held].T)
+            guess = fitted.predict(known, *where[held].T) @ np.eye(count)[order]
         else:
             grid = grid or Grid.around(wells)
-            guess = _frequencies(fitted, known, grid, where[held], n, int(random.integers(2**63)), threads)
-        guesses = {"model": _in_order(guess, fitted.facies, wells.facies)}
-        for name, values in (
-            guesses | baselines(where[~held], codes[~held], len(wells.facies), where[held], step)
-        ).items():
-            found.setdefault(name, np.empty((len(codes), len(wells.facies))))[held] = values
+            drawn = np.full((n, len(codes)), MISSING, np.uint8) if drawn is None else drawn
+            cells = _drawn(fitted, known, grid, where[held], n, int(random.integers(2**63)), threads)
+            drawn[:, held] = cells = recoded(cells, fitted.facies, wells.facies)
+            guess = np.column_stack([(cells == code).mean(axis=0) for code in range(count)])
+            guess[(cells == MISSING).any(axis=0)] = np.nan
+        guesses = {"model": guess} | baselines(where[~held], codes[~held], count, where[held], step)
+        for name, values in guesses.items():
+            found.setdefault(name, np.empty((len(codes), count)))[held] = values
 
     scored = ~np.isnan(found["model"][:, 0])
     if not scored.all():
         notes.append(f"{np.count_nonzero(~scored):,} of {len(scored):,} samples lie outside the active grid, unscored.")
     warn(notes)
     table = pd.DataFrame({name: scores(values[scored], codes[scored]) for name, values in found.items()}).T
-    return Validation(
-        wells.facies, samples.iloc[np.flatnonzero(scored)].reset_index(drop=True), found["model"][scored], table, notes
-    )
+    samples = samples.iloc[np.flatnonzero(scored)].reset_index(drop=True)
+    validation = Validation(wells.facies, samples, found["model"][scored], table, notes)
+    if drawn is None or n < 2 or (drawn[0, scored] == MISSING).any():
+        return validation
+    areas = area_proportions(drawn[:, scored], codes[scored], samples["area" if area_of else "fold"], wells.facies)
+    return replace(validation, realizations=n, areas=areas)
 
 
 def _fitter(model: Any, options: Mapping[str, Any]) -> tuple[Fit, list[str]]:
@@ -143,25 +164,18 @@ def _samples(wells: Wells) -> tuple[pd.DataFrame, float]:
     return table.iloc[row].assign(z=z)[["well", "x", "y", "z", "facies", "code"]].reset_index(drop=True), step
 
 
-def _frequencies(
-    model: Model, known: Wells, grid: Grid, where: Floats, n: int, seed: int, threads: int | None
-) -> Floats:
-    """NaN outside the active cells."""
+def _drawn(model: Model, known: Wells, grid: Grid, where: Floats, n: int, seed: int, threads: int | None) -> Cells:
+    """The model's codes (realization, point), `MISSING` outside the active cells."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
         result = model.simulate(grid, known, n=n, rng=seed, threads=threads, progress=False)
     k, (j, i) = grid.layer_of(where[:, 2]), grid.column_of(where[:, 0], where[:, 1])
-    drawn = result.facies.values[:, k, j, i]
-    counts = np.column_stack([np.count_nonzero(drawn == code, axis=0) for code in range(len(model.facies))])
-    return np.asarray(counts / np.where((k >= 0) & (j >= 0) & counts.any(axis=1), n, np.nan)[:, None])
+    return np.where((k >= 0) & (j >= 0), result.facies.values[:, k, j, i], np.uint8(MISSING))
 
 
-def _in_order(guess: Floats, own: list[Label], facies: list[Label]) -> Floats:
-    """With the wells' facies as columns. One that the model lacks gets 0."""
-    if extra := [label for label in own if str(label) not in map(str, facies)]:
+def _order(own: list[Label], facies: list[Label]) -> list[int]:
+    """The place of each of the model's facies among the wells'."""
+    names = list(map(str, facies))
+    if extra := [label for label in own if str(label) not in names]:
         raise InputError(f"No well logs the model's facies {listed(extra)}; give wells with all of them, or refit.")
-    return (
-        pd.DataFrame(guess, columns=list(map(str, own)))
-        .reindex(columns=list(map(str, facies)), fill_value=0)
-        .to_numpy()
-    )
+    return [names.index(str(label)) for label in own]
