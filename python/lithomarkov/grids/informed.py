@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from .._checks import Floats
 from ..errors import listed, warn
@@ -64,6 +65,14 @@ def informed_base(wells: Wells, grid: Geometry, ground: Floats, reach: float) ->
         level = end - 0.49995 * grid.dz + np.fmin(ground[window] - ground[j, i], 0)
         base[window] = np.where(distance <= reach, np.minimum(base[window], level), base[window])
     return base
+
+
+def far_from_logs(wells: Wells, grid: Geometry) -> NDArray[np.bool_]:
+    """The active cells (z, y, x) with no log within the usual reach that goes as deep."""
+    active = np.broadcast_to(True if grid.active is None else grid.active, grid.shape)
+    ground = grid.origin[2] + grid.dz * (grid.nz - active[::-1].argmax(axis=0))
+    base = informed_base(wells, grid, ground, max(usual_reach(wells), 1.5 * max(grid.dx, grid.dy)))
+    return np.asarray(active & (grid.z[:, None, None] < base))
 
 
 def around(

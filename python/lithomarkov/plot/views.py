@@ -8,12 +8,15 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, QuadMesh
 from matplotlib.colors import ListedColormap
-from numpy.typing import ArrayLike
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from numpy.typing import ArrayLike, NDArray
 
 from .._checks import Floats, positive, whole
-from ..ensembles.result import as_result, facies_array, grid_of, labels_of
+from ..ensembles.result import as_result, facies_array, grid_of, labels_of, unit_base_array
 from ..ensembles.summary import summarize
 from ..errors import InputError
+from ..grids.informed import far_from_logs
 from ..labels import MISSING, Cells, Label, codes_of
 from ..wells import Wells
 from .colours import RAMPS, Colours, facies_colours
@@ -21,6 +24,7 @@ from .cuts import Curtain, Level, choose_cut, curtain, faces, level
 from .labelling import axes_or_new, facies_legend, find_fonts, plain
 
 _MOST_NAMES = 15
+_MOST_BEDS = 800  # More are drawn as pixels, to keep a vector file small.
 
 
 def map_view(
@@ -50,17 +54,26 @@ def section(
     realization: int = 0,
     wells: Wells | None = None,
     within: float | None = None,
+    shade: bool = False,
     colours: Colours = None,
     legend: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
     """A section at `x` or `y` on the grid's own axes, or `along` a polyline of map coordinates (x, y).
 
-    The default is the middle row. Wells are drawn if they lie `within` a distance of it, by default one cell.
+    The default is the middle row. Wells are drawn if they lie `within` a distance of it, by default one cell. The bases
+    of the units are drawn if the result has them. `shade` pales the ground that is far from any log that goes as deep.
     """
     shown = as_shown(result)
     cut = curtain(grid_of(shown), x=x, y=y, along=along)
-    return _draw_facies(shown, cut, realization, wells, within, colours, legend, ax)
+    if not isinstance(shade, bool | np.bool_) or (shade and wells is None):
+        raise InputError(f"shade is {shade!r:.60}; give False, or True and the wells.")
+    ax = _draw_facies(shown, cut, realization, wells, within, colours, legend, ax)
+    if (bases := unit_base_array(shown)) is not None:
+        _draw_bases(ax, cut, bases.variable[realization].values)
+    if shade and wells is not None:
+        shade_cells(ax, cut, cut.values(far_from_logs(wells, cut.grid)) == 1)
+    return ax
 
 
 def probability(
@@ -148,6 +161,29 @@ def _draw_facies(
     return find_fonts(ax)
 
 
+def _draw_bases(ax: Axes, cut: Curtain, bases: Floats) -> None:
+    """Only within the active cells: a unit that is absent has its base at the ground, or above it."""
+    grid, breaks, levels = cut.grid, cut.breaks(), cut.values(bases)
+    active = cut.values(np.broadcast_to(True if grid.active is None else grid.active, grid.shape)) == 1
+    top, bottom = (faces(grid)[0][end] for end in (grid.nz - active[::-1].argmax(axis=0), active.argmax(axis=0)))
+    levels[(levels > top - grid.dz / 2) | (levels < bottom) | ~active.any(axis=0)] = np.nan
+    ax.plot((breaks[1:] + breaks[:-1]) / 2, levels.T, color="black", lw=0.6, zorder=1.2, scalex=False, scaley=False)
+
+
+def shade_cells(ax: Axes, cut: Level | Curtain, shaded: NDArray[np.bool_]) -> None:
+    """Pale and hatch some of the cells that a cut shows, so that no one takes them for a paler facies."""
+    across, up = cut.corners()
+    across, up = (across, up) if isinstance(cut, Level) else np.meshgrid(across, up)
+    column, ends = np.nonzero(np.diff(shaded.T, axis=1, prepend=False, append=False))
+    rows, columns = ends.reshape(-1, 2)[:, [0, 0, 1, 1]], column[::2, None] + np.array([0, 1, 1, 0], np.intp)
+    if len(rows):
+        # One path, so that no seam shows between the columns.
+        path = Path.make_compound_path_from_polys(np.stack([across[rows, columns], up[rows, columns]], axis=-1))
+        ax.add_artist(
+            PathPatch(path, facecolor=(1, 1, 1, 0.5), edgecolor=(0, 0, 0, 0.22), hatch="//", lw=0, zorder=1.5)
+        )
+
+
 def _draw_scale(
     summary: xr.Dataset,
     field: xr.DataArray,
@@ -201,8 +237,10 @@ def _draw_wells(
         table["at"], distance = cut.project(table.x, table.y)
         table = table[distance <= reach]
         segments = list(table[["at", "top", "at", "base"]].to_numpy(float).reshape(-1, 2, 2))
-        ax.add_collection(LineCollection(segments, colors="black", linewidths=5, capstyle="butt"))
-        ax.add_collection(LineCollection(segments, colors=list(table.colour), linewidths=3.2, capstyle="butt"))
+        thin = table.well.nunique() > 2 * _MOST_NAMES  # Or they would hide the cells.
+        for colours, width in (("black", 2.8 if thin else 5), (list(table.colour), 1.8 if thin else 3.2)):
+            many = len(table) > _MOST_BEDS
+            ax.add_collection(LineCollection(segments, colors=colours, lw=width, capstyle="butt", rasterized=many))
         names = table.drop_duplicates("well")[["well", "at", "top"]]
         names = names.assign(top=names.top.clip(upper=ax.get_ylim()[1]))
     if len(names) <= _MOST_NAMES:

@@ -7,6 +7,7 @@ import xarray as xr
 
 from .._checks import Floats
 from ..measures.ensemble import ratio
+from .redrilled import Redrilled
 from .study import Study, spread
 
 # The largest gaps that still earn "Yes", and "Partly".
@@ -14,6 +15,7 @@ SHARE_LIMITS = (0.03, 0.08)
 LENGTH_LIMITS = (0.15, 0.4)
 LINK_LIMIT = 0.3  # Beyond it the answer is "Partly" and no worse, as the size of the grid moves connectivity too.
 MINOR = 0.05  # A facies with a smaller share has too few bodies for its lengths to be judged.
+LOGS = "logs"
 
 
 @dataclass(frozen=True)
@@ -24,8 +26,11 @@ class Check:
     source: str  # Of the target.
     wanted: Floats
     found: Floats
-    gaps: Floats  # Absolute for proportions, and relative for lengths; NaN where nothing is judged.
+    # Absolute for proportions, and relative for lengths; NaN where nothing is judged. Against the logs, `found` is in
+    # holes drilled like them, and a gap is what neither chance nor noise explains.
+    gaps: Floats
     chance: Floats | None = None  # The gap that so few realizations may leave by chance: two standard errors.
+    is_pulled: bool = False  # The gaps are from anywhere between the target and the logs.
 
     @property
     def worst(self) -> int | None:
@@ -53,19 +58,45 @@ def checks(study: Study) -> list[Check]:
             wanted, shares_source = asked, "model"
     chance = 2 * study.shares.std(axis=0, ddof=1) / study.count**0.5 if study.count > 1 else None
     listed = [Check(None, shares_source, wanted, found, found - wanted, chance)]
+    drilled = study.redrilled if study.image is None else None
     judged = np.fmax(found, wanted) >= MINOR
+    if drilled and np.isnan(wanted).all():
+        listed = [_drilled_proportions(drilled)]
+    elif drilled and study.data is study.wells and abs(found - wanted).max() > SHARE_LIMITS[0]:
+        # Logs that are honoured rightly pull the realizations from the model's proportions toward their own.
+        pulled = found.clip(*np.sort([wanted, drilled.proportions[0]], axis=0))
+        listed = [Check(None, shares_source, wanted, found, found - pulled, chance, is_pulled=True)]
+        wanted = pulled
+    # A trend keeps facies apart, so that on the grid they are not as long as the chains say, or as holes show.
+    by_chains = not drilled or getattr(study.model, "trend", None) is None
     for axis in study.ensemble.axes[::-1]:
-        lengths, lengths_source = study.by_facies(study.target, "corrected_run", axis)[0], source
+        lengths = study.by_facies(study.target, "corrected_run", axis)[0]
         if study.image is None and axis in study.chains:
             # A trend may ask for other proportions than the chain has. The same range of correlation then gives
             # lengths that go as 1 / (1 - proportion).
             own = study.chains[axis].proportions[study.codes_in(study.chains[axis].facies)]
             lengths = lengths * ratio(1 - own, 1 - np.where(np.isnan(wanted), own, wanted))
-        if axis == "z" and np.isnan(lengths).all() and study.logged:
-            lengths, lengths_source = study.by_facies(study.logged, "corrected_run", axis)[0], "wells"
+        lengths = lengths if by_chains else np.full(len(lengths), np.nan)
+        if axis == "z" and np.isnan(lengths).all() and study.redrilled:
+            listed.append(_drilled_thicknesses(study.redrilled, study.true_contacts))
+            continue
         realized = spread(study.by_facies(study.measured, "corrected_run", axis))[1]
-        listed.append(Check(axis, lengths_source, lengths, realized, np.where(judged, realized / lengths - 1, np.nan)))
+        listed.append(Check(axis, source, lengths, realized, np.where(judged, realized / lengths - 1, np.nan)))
     return listed
+
+
+def _drilled_proportions(drilled: Redrilled) -> Check:
+    logged, drawn = drilled.proportions
+    chance = drilled.proportion_chance
+    return Check(None, LOGS, logged, drawn, drawn - drawn.clip(logged - chance, logged + chance))
+
+
+def _drilled_thicknesses(drilled: Redrilled, true_contacts: float) -> Check:
+    (logged, drawn), (least, most) = drilled.thicknesses, drilled.thickness_range
+    # Noise cuts the logged beds, so without it they are thicker.
+    allowed = drawn.clip(least, most / max(true_contacts, 1e-9))
+    judged = drilled.proportions.max(axis=0) >= MINOR
+    return Check("z", LOGS, logged, drawn, np.where(judged & np.isfinite(logged), drawn / allowed - 1, np.nan))
 
 
 @dataclass(frozen=True)

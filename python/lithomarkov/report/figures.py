@@ -19,17 +19,23 @@ from .. import plot
 from .._checks import Floats
 from ..measures import Validation
 from ..measures.ensemble import ratio
-from ..plot.cuts import Level, faces
+from ..plot.cuts import Curtain, Level, faces
 from ..plot.labelling import plain
+from ..plot.lines import Line
+from ..plot.views import shade_cells
+from .likeness import allowed_disagreement
 from .logs import LogSummary
+from .redrilled import Redrilled
 from .study import Study
 
-_INK, _FAINT = "#22282e", "#69727a"
+_INK, _FAINT, _ACCENT = "#22282e", "#69727a", "#ad3b00"
+_LABEL = {"facecolor": "white", "linewidth": 0, "pad": 1}
 _STYLE = {
     "svg.fonttype": "none",
     "svg.hashsalt": "lithomarkov",
     "font.sans-serif": ["Helvetica Neue", "Arial", "Liberation Sans", "DejaVu Sans"],
     "font.size": 9,
+    "hatch.linewidth": 0.5,
     "axes.edgecolor": "#aab0b5",
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -39,6 +45,7 @@ _STYLE = {
 }
 _STYLING = threading.Lock()  # matplotlib's settings belong to the whole process.
 _WIDE, _NARROW = (4.6, 3.3), (3.5, 2.8)
+_PAGE = 9.5
 MOST_LOGS = 60
 
 _Frame = tuple[float, float, float, float]
@@ -75,15 +82,84 @@ def _map_size(study: Study) -> tuple[float, float]:
     return _WIDE[0], float(np.clip(0.8 + 3.2 * np.ptp(north) / np.ptp(east), 1.8, _WIDE[1]))
 
 
-def well_map(study: Study, logs: LogSummary) -> str:
-    def draw(ax: Axes) -> None:
-        east, north = (values[[0, 0, -1, -1], [0, -1, -1, 0]] for values in Level(study.ensemble.grid, 0).corners())
-        ax.fill(east, north, facecolor="#f1eee7", edgecolor="#aab0b5", lw=0.8)
-        many = len(logs.wells) > 150
-        ax.scatter(logs.wells.x, logs.wells.y, 7 if many else 18, _INK, edgecolors="white", lw=0.4, rasterized=many)
-        _as_map(ax, study)
+def line_name(index: int) -> str:
+    return "{0}\N{EN DASH}{0}\N{PRIME}".format("AB"[index])
 
-    return _drawn(_WIDE, draw)
+
+def section(study: Study, line: Line, realization: int, *, wide: bool = True) -> str:
+    def draw(ax: Axes) -> None:
+        grid, wells = study.ensemble.grid, study.wells
+        shown: dict[str, Any] = {"along": line.ends, "realization": realization, "wells": wells, "within": line.within}
+        plot.section(study.ensemble.result, **shown, colours=study.palette, legend=False, ax=ax)
+        if study.far is not None:
+            cut = Curtain(grid, line.ends)
+            shade_cells(ax, cut, cut.values(study.far) == 1)
+        ax.set(xlabel=_with_unit("Distance", study), ylabel=_with_unit("Elevation", study))
+
+    if wide:
+        return _drawn((_PAGE, 2.3), draw, (0.065, 0.17, 0.925, 0.81))
+    return _drawn((_PAGE * 0.62, 2.6), draw, (0.105, 0.15, 0.885, 0.83))
+
+
+def site_map(study: Study, logs: LogSummary | None) -> str:
+    return _drawn((_PAGE * 0.36, 2.6), lambda ax: _draw_site(ax, study, logs), (0.24, 0.15, 0.68, 0.8))
+
+
+def well_map(study: Study, logs: LogSummary) -> str:
+    return _drawn(_WIDE, lambda ax: _draw_site(ax, study, logs))
+
+
+def _draw_site(ax: Axes, study: Study, logs: LogSummary | None) -> None:
+    east, north = (values[[0, 0, -1, -1], [0, -1, -1, 0]] for values in Level(study.ensemble.grid, 0).corners())
+    ax.fill(east, north, facecolor="#e2dccd", edgecolor="#aab0b5", lw=0.8)
+    _shade_map(ax, study)
+    if logs is not None:
+        many = len(logs.wells) > 150
+        dots: dict[str, Any] = {"edgecolors": "white", "lw": 0.3, "rasterized": many, "zorder": 2}
+        ax.scatter(logs.wells.x, logs.wells.y, 6 if many else 12, _INK, **dots)
+    for index, line in enumerate(study.lines if len(study.lines) > 1 else ()):
+        ax.plot(*line.ends.T, color=_ACCENT, lw=1.2, zorder=3)
+        for end, name in zip(line.ends, line_name(index).split("\N{EN DASH}"), strict=True):
+            ax.text(end[0], end[1], name, color=_ACCENT, weight="bold", ha="center", va="center", bbox=_LABEL, zorder=4)
+    _as_map(ax, study)
+    ax.locator_params("x", nbins=3)
+
+
+def _shade_map(ax: Axes, study: Study) -> None:
+    """The columns that no log informs at any depth."""
+    if study.far is not None:
+        grid = study.ensemble.grid
+        informed = ~study.far if grid.active is None else ~study.far & grid.active
+        shade_cells(ax, Level(grid, 0), ~np.asarray(informed.any(axis=0)))
+
+
+def disagreement(study: Study, drilled: Redrilled) -> str:
+    def draw(ax: Axes) -> None:
+        pairs = drilled.disagreement
+        assert pairs is not None
+        least, most = allowed_disagreement(study, drilled)
+        ax.vlines(pairs.distance, 100 * least, 100 * most, "#dfe2e5", lw=14)
+        ax.plot(pairs.distance, 100 * pairs.logged, "o-", color=_INK, lw=1, label="Logs")
+        ax.plot(pairs.distance, 100 * pairs.drawn, "s-", color=_ACCENT, lw=1, label="Realizations")
+        ax.set(xlabel=_with_unit("Distance between holes", study), ylabel="Length that differs (%)")
+        ax.set(xlim=(0, 1.1 * pairs.distance.max()), ylim=(0, None))
+        ax.legend(frameon=False, loc="best")
+
+    return _drawn(_WIDE, draw, (0.13, 0.14, 0.84, 0.83))
+
+
+def coverage(study: Study, validation: Validation) -> str:
+    def draw(ax: Axes) -> None:
+        areas = validation.areas
+        assert areas is not None
+        palette = plot.facies_colours(validation.facies, study.palette)
+        colours, shares = [palette[label] for label in areas.facies], 100 * areas[["logged", "p10", "p50", "p90"]]
+        ax.axline((0, 0), slope=1, color="0.5", lw=0.8, ls="--")
+        ax.vlines(shares.logged, shares.p10, shares.p90, colours, lw=1.6)
+        ax.scatter(shares.logged, shares.p50, 14, colours, edgecolors=_INK, lw=0.4, zorder=3)
+        ax.set(xlabel="Logged in the area (%)", ylabel="In the realizations (%)")
+
+    return _drawn(_WIDE, draw, (0.13, 0.14, 0.84, 0.83))
 
 
 def strip_logs(study: Study, logs: LogSummary) -> str:
@@ -175,6 +251,7 @@ def agreement_map(study: Study, agreement: Floats, logs: LogSummary | None) -> s
         lowest = min(np.floor(10 * np.nanmin(values)) * 10, 90)
         mesh = ax.pcolormesh(*corners, 100 * values, cmap="Blues", vmin=lowest, vmax=100, rasterized=True)
         if logs is not None and not is_section:
+            _shade_map(ax, study)
             many = len(logs.wells) > 150
             (dots,) = ax.plot(logs.wells.x, logs.wells.y, "wo", mec=_INK, mew=0.5, scalex=False, scaley=False)
             dots.set(rasterized=many, markersize=2 if many else 3.5)

@@ -16,6 +16,15 @@ from .study import Study
 from .wording import counted
 
 _SIGNIFICANT = 0.05
+_MOST_LISTED = 5
+
+
+def disagreeing_logs(study: Study) -> pd.DataFrame | None:
+    """The few that the model finds least like their neighbours, if it says."""
+    if study.wells is None or not (ranked := getattr(study.model, "disagreeing_logs", None)):
+        return None
+    table: pd.DataFrame = ranked(study.wells).head(_MOST_LISTED)
+    return table if len(table) else None
 
 
 @dataclass(frozen=True)

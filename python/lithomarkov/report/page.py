@@ -20,10 +20,11 @@ from ..measures.ensemble import Ensemble, Image, ratio
 from ..models import Model
 from ..plot.colours import Colours, facies_colours
 from ..wells import Wells
-from . import figures, verdict, wording
+from . import figures, likeness, verdict, wording
+from .column import column_of_units
 from .fidelity import LENGTH_LIMITS, MINOR, SHARE_LIMITS, checks
-from .logs import LogSummary
-from .skill import RULES, held_out
+from .logs import LogSummary, disagreeing_logs
+from .skill import RULES, held_out, held_out_areas
 from .study import Study, spread
 from .viewer import pack
 
@@ -48,8 +49,8 @@ def write_report(
 
     The ensemble is checked against whichever of the `wells`, the `model` and the training `image` are given. `data`
     is what it was to honour, if that is not `wells`, or false for nothing. `validation` is true to score the model on
-    held-out wells, or what `cross_validate` returned. With a `permeability` for each facies, flow is solved too.
-    `length_unit`, such as "m", only labels the numbers.
+    held-out wells and areas, or what `cross_validate` returned. With a `permeability` for each facies, flow is solved
+    too. `length_unit`, such as "m", only labels the numbers.
     """
     check_report_path(path)
     for name, value, kind, maker in (("wells", wells, Wells, "read_wells"), ("model", model, Model, "fit or load")):
@@ -83,7 +84,10 @@ def _content(study: Study, validation: Validation | bool) -> dict[str, Any]:
     flow, compared = study.flow, checks(study)
     skill = held_out(study, validation)
     scored = skill.validation.facies if skill.validation else study.ensemble.facies
+    areas = held_out_areas(study, skill.validation or validation)
     findings = [verdict.honoured(study), verdict.reproduced(study, compared), skill.finding]
+    if study.wells is not None:
+        findings[2:] = likeness.order_kept(study), likeness.continuous(study), skill.finding, areas.finding
     return {
         "study": study,
         "grid": study.ensemble.grid,
@@ -93,7 +97,11 @@ def _content(study: Study, validation: Validation | bool) -> dict[str, Any]:
         "in_unit": f" ({study.unit})" if study.unit else "",
         "limits": {"share": SHARE_LIMITS, "length": LENGTH_LIMITS, "minor": MINOR},
         "validation": skill.validation,
+        "areas": areas.validation,
         "rules": RULES,
+        "caution": likeness.unrelated_wells(study),
+        "units": column_of_units(study.ensemble),
+        "odd_logs": disagreeing_logs(study),
         "held_out_facies": list(facies_colours(scored, study.palette).items()),
         "facies": list(study.palette.items()),
         "logs": logs,

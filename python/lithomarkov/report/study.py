@@ -6,17 +6,20 @@ from functools import cached_property
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._checks import Floats
 from ..chains import Chain, ContinuousChain
-from ..ensembles.result import make_result
 from ..grids.hard_data import HardData, hard_data
+from ..grids.informed import far_from_logs, usual_reach
 from ..labels import ByFacies, Label, codes_of
-from ..measures import compare, effective_permeability, proportions, run_lengths
+from ..measures import compare, effective_permeability, proportions
 from ..measures.ensemble import Ensemble
 from ..models import Model
+from ..plot.lines import Line, section_lines
 from ..wells import Wells
+from .redrilled import Redrilled
+from .wording import number
 
 # Shapes and flow are measured on the first realizations only, as many as hold these cells.
 _CELLS_FOR_SHAPES = 20_000_000
@@ -85,13 +88,54 @@ class Study:
         return self._compared[1]
 
     @cached_property
-    def logged(self) -> xr.Dataset:
-        """The runs in the wells as the grid holds them, so without the beds that are too thin for its cells."""
+    def redrilled(self) -> Redrilled | None:
+        """The logs count as the grid holds them, so without the beds that are too thin for its cells."""
+        if self.wells is None:
+            return None
         grid, facies = self.ensemble.grid, self.ensemble.facies
-        if self.wells is None or grid.nz == 1:
-            return xr.Dataset()
         hard = self.hard if self.hard and self.data is self.wells else hard_data(self.wells, grid, facies)
-        return run_lengths(make_result(hard.cells[None], grid, facies)).sel(axis=["z"])
+        return Redrilled.of(self.ensemble, hard.cells, usual_reach(self.wells))
+
+    @property
+    def stated_noise(self) -> bool:
+        return self.model is not None
+
+    @cached_property
+    def noise(self) -> float:
+        """The share of the logs' variance that the realizations may lack. With no model, the most that it can be."""
+        if self.stated_noise:
+            return float(getattr(self.model, "noise", 0))
+        if self.redrilled is None or self.redrilled.disagreement is None or not self.redrilled.variance:
+            return 0
+        return min(float(self.redrilled.disagreement.logged.min()) / self.redrilled.variance, 1)
+
+    @property
+    def true_contacts(self) -> float:
+        """The least share of the logs' contacts that is not noise.
+
+        Noise as thick as the beds would leave 1 - noise of them. It is mostly thinner, and is allowed to count twice.
+        """
+        return (1 - self.noise) ** 2
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        grid = self.ensemble.grid
+        return section_lines(grid, self.wells) if grid.nz > 1 and grid.nx * grid.ny > 1 else []
+
+    @cached_property
+    def far(self) -> NDArray[np.bool_] | None:
+        """The cells that are far from any log."""
+        return None if self.wells is None else far_from_logs(self.wells, self.ensemble.grid)
+
+    @property
+    def far_share(self) -> float:
+        grid = self.ensemble.grid
+        return (
+            0 if self.far is None else float(self.far.sum() / (grid.size if grid.active is None else grid.active.sum()))
+        )
+
+    def in_units(self, length: float) -> str:
+        return f"{number(length)} {self.unit}".rstrip()
 
     @cached_property
     def flow(self) -> xr.DataArray | None:

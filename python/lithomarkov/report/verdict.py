@@ -9,13 +9,13 @@ import numpy as np
 from ..grids.hard_data import pieces_in_cells
 from ..labels import MISSING, codes_of
 from ..wells import Wells
-from .fidelity import LINK_LIMIT, Check, worst_link
+from .fidelity import LINK_LIMIT, LOGS, Check, worst_link
 from .study import Study
 from .wording import counted, joined, number, percent
 
 Answer = Literal["Yes", "Partly", "No", "Not tested"]
 
-_ANSWERS: tuple[Answer, ...] = ("Yes", "Partly", "No")
+ANSWERS: tuple[Answer, ...] = ("Yes", "Partly", "No")
 _SUBJECTS: dict[str, list[str | None]] = {"proportions": [None], "thicknesses": ["z"], "lateral lengths": ["x", "y"]}
 
 
@@ -32,6 +32,8 @@ def headline(findings: Sequence[Finding]) -> str:
     bad = [found.clause for found in findings if found.answer in ("Partly", "No")]
     if not good and not bad:
         return "Nothing was given to test the realizations against."
+    if len(good) > 2 and bad:  # What is wrong must not come at the end of a long list of praise.
+        return f"The realizations {joined(bad)}. They {joined(good)}."
     return f"The realizations {', but '.join(joined(part) for part in (good, bad) if part)}."
 
 
@@ -69,15 +71,23 @@ def _length_kept(study: Study, wells: Wells) -> float:
 def reproduced(study: Study, checks: Sequence[Check]) -> Finding:
     what = "model" if study.image is None else "training image"
     question = f"Was the {what} reproduced?"
-    sentences, grades, untested = [], [], []
+    sentences, grades, untested, as_logged = [], [], [], []
+    if coarse := _coarse_cells(study):
+        grades.append(coarse[0])
+        sentences.append(coarse[1])
     for subject, axes in _SUBJECTS.items():
         group = [check for check in checks if check.axis in axes]
         if judged := [(abs(check.gaps[check.worst]), check.worst, check) for check in group if check.worst is not None]:
             _, code, check = max(judged, key=lambda entry: entry[0])
             grades.append(check.grade(code))
-            sentences.append(_gap_in_words(check, code, str(study.ensemble.facies[code]), grades[-1] == 0))
+            if check.source == LOGS and not grades[-1]:
+                as_logged.append(subject)
+            elif grades[-1] or not coarse:
+                sentences.append(_gap_in_words(check, code, str(study.ensemble.facies[code]), grades[-1] == 0))
         elif group:
             untested.append(subject)
+    if as_logged:
+        sentences.append(f"Holes drilled like the real ones have the {joined(as_logged)} of the logs.")
     if (link := worst_link(study)) and abs(link.found - link.wanted) > LINK_LIMIT:
         grades.append(1)
         sentences.append(
@@ -91,23 +101,41 @@ def reproduced(study: Study, checks: Sequence[Check]) -> Finding:
         return Finding(question, "Not tested", " ".join(["No model or training image was given.", *sentences]))
     if not grades:
         return Finding(question, "Not tested", "This model states no proportions or lengths; give its training image.")
-    if untested:
+    if untested and not any(check.source == LOGS for check in checks):
         sentences.append(f"There is no target on this grid for the {joined(untested)}.")
-    if max(grades) and getattr(study.model, "trend", None) is not None:
+    if max(grades) and getattr(study.model, "trend", None) is not None and study.redrilled is None:
         sentences.append("The model has a trend, which by itself moves lengths away from those of its chains.")
-    if coarse := [
-        axis
-        for axis in study.ensemble.axes
-        if axis in study.chains and np.median(study.chains[axis].mean_lengths) < study.ensemble.step(axis)
-    ]:
-        sentences.append(f"Along {joined(coarse)} the cells are longer than most bodies, and do not show their shape.")
     clause = (f"reproduce the {what}", f"reproduce the {what} only in part", f"do not reproduce the {what}")
-    return Finding(question, _ANSWERS[max(grades)], " ".join(sentences), clause[max(grades)])
+    return Finding(question, ANSWERS[max(grades)], " ".join(sentences), clause[max(grades)])
+
+
+def _coarse_cells(study: Study) -> tuple[int, str] | None:
+    """Cells longer than the bodies match the chains at every lag of the grid, by being drawn each by itself."""
+    axes = [axis for axis in study.ensemble.axes if axis in study.chains]
+    cells = {axis: float(np.median(study.chains[axis].mean_lengths)) / study.ensemble.step(axis) for axis in axes}
+    if not cells or cells[axis := min(cells, key=cells.__getitem__)] >= 1:
+        return None
+    step = study.ensemble.step(axis)
+    return 1 + (cells[axis] < 0.5), (
+        f"Along {axis} the model's bodies are about {study.in_units(cells[axis] * step)} long, and cells of "
+        f"{study.in_units(step)} cannot show them. Use smaller cells, or give lengths from an analogue."
+    )
+
+
+def _against_logs(check: Check, code: int, facies: str) -> str:
+    found, wanted = map(percent if check.axis is None else number, (check.found[code], check.wanted[code]))
+    if check.axis is None:
+        return f"“{facies}” makes up {found} of holes drilled like the real ones, and {wanted} of the logs."
+    return f"Beds of “{facies}” are {found} thick in holes drilled like the real ones, and {wanted} in the logs."
 
 
 def _gap_in_words(check: Check, code: int, facies: str, is_small: bool) -> str:
+    if check.source == LOGS:
+        return _against_logs(check, code, facies)
     gap = check.gaps[code]
     if check.axis is None:
+        if is_small and check.is_pulled:
+            return "The wells pull the proportions from the model's toward their own."
         if is_small:
             return f"Proportions are within {max(np.ceil(1000 * abs(gap)), 1) / 10:g} percentage points of the target."
         found, wanted = percent(check.found[code]), percent(check.wanted[code])
