@@ -61,7 +61,7 @@ def checks(study: Study) -> list[Check]:
     drilled = study.redrilled if study.image is None else None
     judged = np.fmax(found, wanted) >= MINOR
     if drilled and np.isnan(wanted).all():
-        listed = [_drilled_proportions(drilled)]
+        listed = [_drilled_proportions(drilled, study.noise)]
     elif drilled and study.data is study.wells and abs(found - wanted).max() > SHARE_LIMITS[0]:
         # Logs that are honoured rightly pull the realizations from the model's proportions toward their own.
         pulled = found.clip(*np.sort([wanted, drilled.proportions[0]], axis=0))
@@ -85,10 +85,11 @@ def checks(study: Study) -> list[Check]:
     return listed
 
 
-def _drilled_proportions(drilled: Redrilled) -> Check:
+def _drilled_proportions(drilled: Redrilled, noise: float) -> Check:
     logged, drawn = drilled.proportions
-    chance = drilled.proportion_chance
-    return Check(None, LOGS, logged, drawn, drawn - drawn.clip(logged - chance, logged + chance))
+    # Two logs share 1 - noise, so each is right over the root of that. The rest may have gone to any facies.
+    chance, right = drilled.proportion_chance, max(1 - noise, 1e-9) ** 0.5
+    return Check(None, LOGS, logged, drawn, drawn - drawn.clip(logged * right - chance, logged / right + chance))
 
 
 def _drilled_thicknesses(drilled: Redrilled, true_contacts: float) -> Check:
