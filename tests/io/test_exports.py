@@ -106,7 +106,8 @@ def test_xarray_finds_the_marked_cell_and_the_coordinate_system(marked):
     import pyproj
 
     lm.write(marked.result, "a.nc", crs="EPSG:32632")
-    assert "crs" not in marked.result.coords and not marked.result.facies.attrs and not marked.result.easting.attrs
+    assert "crs" not in marked.result.coords and not marked.result.easting.attrs
+    assert "grid_mapping" not in marked.result.facies.attrs
     with xr.open_dataset("a.nc") as stored:
         found = stored.isel((stored.facies == 2).argmax(...))
         assert (found.easting, found.northing, found.z) == pytest.approx(marked.centre, abs=1e-6)

@@ -76,7 +76,11 @@ def from_image(source: Any, axis: str, boundaries: Sequence[Boundary], zones: Ar
     from ..ensembles.result import as_result, facies_array, grid_of, labels_of
 
     result = as_result(source)
-    grid, cells, facies = grid_of(result), facies_array(result).values, tuple(labels_of(result))
+    grid, cells, facies = (
+        grid_of(result, anywhere=not boundaries),
+        facies_array(result).values,
+        tuple(labels_of(result)),
+    )
     check_count(facies)
     along = "zyx".index(axis)
     if grid.shape[along] == 1:

@@ -74,7 +74,7 @@ def _on_grid(source: Any, angles: tuple[float, float], lateral: bool, lags: int,
     from ..ensembles.result import as_result, facies_array, grid_of, labels_of
 
     result = as_result(source)
-    grid, facies = grid_of(result), labels_of(result)
+    grid, facies = grid_of(result, anywhere=True), labels_of(result)
     check_count(facies)
     azimuth, dip = np.radians(angles)
     units = np.array([[np.sin(dip), np.cos(dip) * np.cos(azimuth), np.cos(dip) * np.sin(azimuth)]])

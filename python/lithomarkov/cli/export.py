@@ -81,10 +81,12 @@ def command(
 def _selected(result: "xr.Dataset", chosen: tuple[int, ...]) -> "xr.Dataset":
     if not chosen:
         return result
-    known = result["realization"].values.tolist() if "realization" in result.dims else []
+    from ..ensembles.result import realization_numbers
+
+    known = realization_numbers(result["realization"]) if "realization" in result.dims else []
     if absent := [number for number in chosen if number not in known]:
         raise InputError(f"There is no realization {listed(absent)}; the file has {listed(known) or 'only a summary'}.")
-    return result.sel(realization=sorted(set(chosen)))
+    return result.assign_coords(realization=known).sel(realization=sorted(set(chosen)))
 
 
 def _at_points(result: "xr.Dataset", out: str, points: str) -> None:

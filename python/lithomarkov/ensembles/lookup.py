@@ -9,6 +9,7 @@ from .._resources import require_memory
 from ..errors import InputError, warn
 from ..grids.grid import Grid
 from ..labels import MISSING
+from .codes import aligned
 from .result import DIMS, grid_of, with_codes
 
 _SPACE = DIMS[1:]
@@ -38,6 +39,8 @@ def look_up(result: xr.Dataset, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> xr.
     """
     framed = with_codes(result)
     grid = grid_of(framed)
+    if framed["category"].size == result["category"].size:  # A summary that was cut keeps its codes and their legend.
+        result = aligned(result)
     given = floats(x, "x"), floats(y, "y"), floats(z, "z")
     try:
         points = [axis.ravel() for axis in np.broadcast_arrays(*given)]

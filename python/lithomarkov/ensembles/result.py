@@ -1,15 +1,19 @@
 """The ensemble that every model returns: an `xarray.Dataset`."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..grids.grid import Grid
-from ..labels import MISSING, Cells, Label, as_label
+from ..labels import MISSING, Cells, Label
+from .codes import aligned, with_legend
+from .codes import labels_of as labels_of
+from .placement import grid_attrs, placed_grid, with_single_cells
 
 FORMAT_VERSION = 1
 DIMS = ("realization", "z", "y", "x")
@@ -29,8 +33,9 @@ def make_result(cells: Cells, grid: Grid, facies: Sequence[Label], attrs: Mappin
     if grid.rotation:
         east, north = grid.column_centres()
         coords |= {"easting": (("y", "x"), east), "northing": (("y", "x"), north)}
-    geometry = {"origin": np.array(grid.origin), "dx": grid.dx, "dy": grid.dy, "dz": grid.dz, "rotation": grid.rotation}
-    return xr.Dataset({"facies": (DIMS, cells)}, coords, {"format_version": FORMAT_VERSION, **geometry, **attrs})
+    own = {"format_version": FORMAT_VERSION, **grid_attrs(grid)}
+    given = {name: value for name, value in attrs.items() if name not in own and not name.startswith("single_")}
+    return with_legend(xr.Dataset({"facies": (DIMS, cells)}, coords, own | given))
 
 
 def with_unit_bases(result: xr.Dataset, units: Sequence[str], bases: NDArray[np.float64]) -> xr.Dataset:
@@ -53,7 +58,7 @@ def unit_base_array(result: xr.Dataset) -> xr.DataArray | None:
 
 
 def facies_array(result: xr.Dataset) -> xr.DataArray:
-    """The codes with all four dimensions, also where a selection dropped some. A stored ensemble is not loaded."""
+    """Codes that index `category`, with all four dimensions, after any selection. A stored ensemble is not loaded."""
     if not isinstance(result, xr.Dataset) or "facies" not in result or "category" not in result.coords:
         raise InputError(
             f"This {type(result).__name__} is not a result with `facies` and `category`; "
@@ -65,50 +70,48 @@ def facies_array(result: xr.Dataset) -> xr.DataArray:
             f"`facies` holds {facies.dtype} along {dict(facies.sizes)}; a result holds uint8 along {DIMS}, "
             "none of them empty. Open stored results with lithomarkov.read."
         )
+    facies = with_single_cells(aligned(result))["facies"]
     if dropped := [dim for dim in DIMS if dim not in facies.dims]:
         facies = facies.expand_dims(dropped)
     return facies if facies.dims == DIMS else facies.transpose(*DIMS)
 
 
+def realization_numbers(facies: xr.DataArray) -> list[int]:
+    """The numbers that name the realizations in a file. Those of joined ensembles repeat, and are counted anew."""
+    numbers: list[int] = facies["realization"].values.tolist()
+    if len(set(numbers)) == len(numbers):
+        return numbers
+    warn([f"The numbers of the realizations repeat, so they were numbered anew, from 0 to {len(numbers) - 1}."])
+    return list(range(len(numbers)))
+
+
 def with_codes(result: xr.Dataset) -> xr.Dataset:
-    """A summary with its most likely facies as `facies`, so that it has a grid as a result does; all else as it is."""
-    is_summary = isinstance(result, xr.Dataset) and "facies" not in result and "most_likely" in result
-    return result.rename(most_likely="facies") if is_summary else result
+    """A result, or a summary with its most likely facies as `facies`, so that it has a grid as a result does.
+
+    Its codes index its `category`. A summary that was cut to some of its facies has them all again.
+    """
+    if not isinstance(result, xr.Dataset):
+        return result
+    is_summary = "facies" not in result and "most_likely" in result
+    return aligned(result, widen=True).rename(most_likely="facies") if is_summary else aligned(result)
 
 
-def labels_of(result: xr.Dataset) -> list[Label]:
-    return [as_label(label) for label in np.atleast_1d(result["category"].values)]
+def grid_of(result: xr.Dataset, *, anywhere: bool = False) -> Grid:
+    """The grid of a result, or of a regular selection from it. Its active cells are the first realization's.
 
-
-def grid_of(result: xr.Dataset) -> Grid:
-    """The grid of a result, or of a regular selection from it. Its active cells are the first realization's."""
+    `anywhere` is for work that needs only the steps from cell to cell, and so takes a result that has lost its place.
+    """
     facies = facies_array(result)
-    sizes, corner = [], []
-    for axis in "xyz":
-        centres = facies[axis].values
-        steps = np.diff(centres)
-        size = float(result.attrs.get(f"d{axis}", 1))
-        if steps.size and not np.allclose(steps, size, rtol=1e-6, atol=0):
-            size = float(steps.mean())
-            if size <= 0 or not np.allclose(steps, size, rtol=1e-6, atol=0):
-                raise InputError(f"The cells are not evenly spaced along rising {axis}; select with a plain slice.")
-        sizes.append(size)
-        corner.append(float(centres[0]) - size / 2)
-    x0, y0, z0 = result.attrs.get("origin", corner)
-    whole = Grid(nx=1, origin=(x0, y0, z0), rotation=float(result.attrs.get("rotation", 0)))
-    if not np.allclose(corner, whole.origin, rtol=0, atol=1e-6 * min(sizes)):
-        x0, y0, z0 = *map(float, whole.to_world(corner[0], corner[1])), corner[2]
+    grid = placed_grid(result, facies.shape[1:], anywhere=anywhere)
     active = facies[0].values != MISSING
-    (nz, ny, nx), (dx, dy, dz) = active.shape, sizes
-    mask = None if active.all() or not active.any() else active
-    return Grid(nx=nx, ny=ny, nz=nz, dx=dx, dy=dy, dz=dz, origin=(x0, y0, z0), rotation=whole.rotation, active=mask)
+    return grid if active.all() or not active.any() else replace(grid, active=active)
 
 
 def as_result(image: xr.Dataset | ArrayLike) -> xr.Dataset:
     """A result as it is, or an integer array (z, y, x) or (y, x) as one realization, labelled by its values."""
     if isinstance(image, xr.Dataset):
         facies_array(image)
-        return image
+        return aligned(image)
     array = np.asarray(image)
     if array.dtype.kind not in "biu" or array.ndim not in (1, 2, 3) or not array.size:
         raise InputError(

@@ -6,6 +6,8 @@ import numpy as np
 import xarray as xr
 
 from ..labels import MISSING
+from .codes import LEGEND, check_codes, with_legend
+from .placement import with_current_grid
 from .result import DIMS, UNIT_DIMS, facies_array, unit_base_array
 
 
@@ -19,6 +21,7 @@ def summarize(result: xr.Dataset) -> xr.Dataset:
     probability = np.zeros((result["category"].size, *facies.shape[1:]), np.float32)
     for realization in facies:
         cells = realization.values
+        check_codes(cells, len(probability))
         for code, count in enumerate(probability):
             count += cells == code
     total = probability.sum(axis=0)
@@ -34,11 +37,13 @@ def summarize(result: xr.Dataset) -> xr.Dataset:
         "entropy": (space, entropy, {"units": "bit"}),
     }
     coords = {name: coord.variable for name, coord in facies.coords.items() if "realization" not in (name, *coord.dims)}
+    coords.pop(LEGEND, None)
     if (bases := unit_base_array(result)) is not None:
         variables |= _moments(bases)
         coords["unit"] = bases["unit"].variable
     attrs = result.attrs | {"realizations": len(facies)}
-    return xr.Dataset(variables, coords | {"category": np.atleast_1d(result["category"].values)}, attrs)
+    summary = xr.Dataset(variables, coords | {"category": np.atleast_1d(result["category"].values)}, attrs)
+    return with_current_grid(with_legend(summary))
 
 
 def _moments(bases: xr.DataArray) -> dict[str, Any]:

@@ -12,8 +12,8 @@ from xarray.core import indexing
 from .._checks import Floats
 from .._files import PathLike
 from .._resources import require_memory
+from ..ensembles.lazy_array import LazyArray
 from ..ensembles.result import facies_array, labels_of, with_codes
-from ..ensembles.store.lazy import LazyArray
 from ..errors import InputError, listed, warn
 from ..labels import Label, by_facies
 from .table import Table, tidy
@@ -30,7 +30,10 @@ def with_properties(result: xr.Dataset, properties: Properties) -> xr.Dataset:
     `properties` is a file or a DataFrame with a row for each facies and a column for each property, or a mapping such
     as `{"porosity": {"clay": 0.45, "sand": 0.3}}`. In a summary, a property is its mean over the realizations.
     """
-    facies_array(with_codes(result))
+    framed = with_codes(result)
+    facies_array(framed)
+    if framed["category"].size != result["category"].size:
+        raise InputError("A property's mean needs the probabilities of all facies; add it before selecting some.")
     table = property_table(properties, labels_of(result))
     if taken := [name for name in table if name in (*result.variables, "realization", "point", "crs")]:
         raise InputError(f"A result already uses the name {listed(taken)}; give the property another.")
@@ -39,7 +42,7 @@ def with_properties(result: xr.Dataset, properties: Properties) -> xr.Dataset:
             raise InputError("This summary has no `probability`; give all that `summarize` returned.")
         shares = result["probability"]
         return result.assign({name: shares.dot(xr.DataArray(row, dims="category")) for name, row in table.items()})
-    codes = result["facies"].variable
+    codes = framed["facies"].variable
     return result.assign({name: xr.Variable(codes.dims, _ByCode(codes, row).lazily()) for name, row in table.items()})
 
 

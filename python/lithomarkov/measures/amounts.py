@@ -4,6 +4,8 @@ import numpy as np
 import xarray as xr
 
 from .. import _engine
+from ..ensembles.placement import check_placed, with_single_cells
+from ..ensembles.result import as_result
 from .ensemble import Ensemble, Image, ratio
 
 
@@ -15,6 +17,13 @@ def proportions(result: Image) -> xr.DataArray:
 
 def proportion_curves(result: Image) -> xr.DataArray:
     """The share of each layer's active cells in each facies (realization, z, category); NaN in an empty layer."""
+    if "z" not in with_single_cells(as_result(result)).coords:
+        check_placed(as_result(result))
+    return layer_proportions(result)
+
+
+def layer_proportions(result: Image) -> xr.DataArray:
+    """`proportion_curves`, also of a layer whose elevation is lost."""
     return _shares(_layer_counts(result), "proportion_curve", "Proportion in the layer")
 
 

@@ -13,7 +13,7 @@ from ..errors import InputError, warn
 from ..labels import ByFacies
 from ..models import Model
 from ..wells import Wells
-from .amounts import proportion_curves, proportions, volumes
+from .amounts import layer_proportions, proportions, volumes
 from .ensemble import Ensemble, Image, Lags
 from .flow import effective_permeability
 from .geobodies import bodies, connectivity
@@ -87,7 +87,7 @@ def compare(
     def measure(ensemble: Ensemble, has_places: bool = True) -> xr.Dataset:
         result = ensemble.result
         pairs = pair_counts(result, lags)
-        parts: list[xr.DataArray | xr.Dataset] = [proportions(result), proportion_curves(result)]
+        parts: list[xr.DataArray | xr.Dataset] = [proportions(result), layer_proportions(result)]
         parts.append(volumes(result)["volume"])
         parts += [transiograms_from(pairs), variograms_from(pairs), run_lengths(result)]
         parts += [bodies(result, neighbours=neighbours), connectivity(result, lags=lags, neighbours=neighbours)]

@@ -1,5 +1,6 @@
 """Reading an ensemble one realization at a time, and labelling what is measured on it."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -8,8 +9,11 @@ import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
 from .._checks import Floats, whole
+from ..ensembles.codes import check_codes
+from ..ensembles.placement import cell_size
 from ..ensembles.result import as_result, facies_array, grid_of, labels_of
 from ..errors import InputError, listed
+from ..grids.grid import Grid
 from ..labels import MISSING, Cells, Label
 
 Image = xr.Dataset | ArrayLike
@@ -24,18 +28,27 @@ class Ensemble:
     def __init__(self, source: Image) -> None:
         self.result = as_result(source)
         self.codes = facies_array(self.result)
-        self.grid = grid_of(self.result)
+        self.grid = grid_of(self.result, anywhere=True)
         self.facies = labels_of(self.result)
         self.count = len(self.facies)
         self.axes = [axis for axis in AXES if self.size(axis) > 1] or ["x"]
-        self.cell_volume = self.grid.dx * self.grid.dy * self.grid.dz
+
+    @property
+    def cell_volume(self) -> float:
+        return math.prod(cell_size(self.result, axis) for axis in AXES)
+
+    def placed_grid(self) -> Grid:
+        """For what depends on where the cells lie: `grid` is given also for a result that has lost its place."""
+        return grid_of(self.result)
 
     def __iter__(self) -> Iterator[Cells]:
         return (self.cells(index) for index in range(len(self.codes)))
 
     def cells(self, realization: int) -> Cells:
         index = whole(realization, "realization", least=0, most=len(self.codes) - 1)
-        return np.ascontiguousarray(self.codes.variable[index].values)
+        cells = np.ascontiguousarray(self.codes.variable[index].values)
+        check_codes(cells, self.count)
+        return cells
 
     def size(self, axis: str) -> int:
         return self.grid.shape[AXES[axis]]

@@ -35,7 +35,7 @@ def effective_permeability(
     `arithmetic` hold the Wiener bounds.
     """
     ensemble = Ensemble(result)
-    grid = ensemble.grid
+    grid = ensemble.grid if block is None else ensemble.placed_grid()
     lateral = _by_code(permeability, ensemble.facies, "permeability")
     tables = [lateral if vertical is None else _by_code(vertical, ensemble.facies, "vertical"), lateral, lateral]
     chosen = [one_of(axis, "An axis", AXES) for axis in axes]
@@ -49,10 +49,6 @@ def effective_permeability(
         blocks = _blocks(cells, sizes)
         active = blocks != MISSING
         values = [table[blocks] for table in tables]
-        if np.isnan(values[0]).any():
-            raise InputError(
-                f"A cell holds code {blocks[np.isnan(values[0])][0]}, which is no facies; mend the result."
-            )
         for place, axis in enumerate(chosen):
             uniform = _flow([active.astype(np.float64)] * 3, active, grid.spacing, axis)
             effective = ratio(_flow(values, active, grid.spacing, axis), uniform)

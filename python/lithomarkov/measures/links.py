@@ -36,7 +36,7 @@ def connections(
     result: Image, first: Place, second: Place, *, through: Through, wells: Wells | None, neighbours: int
 ) -> xr.DataArray:
     ensemble = Ensemble(result)
-    places = [_cells_at(place, ensemble.grid, wells) for place in (first, second)]
+    places = [_cells_at(place, ensemble.placed_grid(), wells) for place in (first, second)]
     joined = [pairs[0, 1] for pairs in _joined(ensemble, places, through, neighbours)]
     return ensemble.labelled(joined, "connected", "Connected")
 
@@ -44,7 +44,7 @@ def connections(
 def well_connections(result: Image, wells: Wells, *, through: Through, neighbours: int = 6) -> pd.DataFrame:
     """`connection_probability` for every pair of wells. On the diagonal, that of meeting the facies."""
     ensemble = Ensemble(result)
-    places = _well_cells(wells, ensemble.grid)
+    places = _well_cells(wells, ensemble.placed_grid())
     if outside := [name for name in wells.names if name not in places]:
         warn([f"{len(outside)} wells miss the active grid, and have no probabilities ({listed(outside, 4)})."])
     total = sum(_joined(ensemble, list(places.values()), through, neighbours), np.zeros((len(places),) * 2))

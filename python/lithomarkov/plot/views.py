@@ -13,7 +13,7 @@ from matplotlib.path import Path
 from numpy.typing import ArrayLike, NDArray
 
 from .._checks import Floats, positive, whole
-from ..ensembles.result import as_result, facies_array, grid_of, labels_of, unit_base_array
+from ..ensembles.result import as_result, facies_array, grid_of, labels_of, unit_base_array, with_codes
 from ..ensembles.summary import summarize
 from ..errors import InputError
 from ..grids.informed import far_from_logs
@@ -94,7 +94,16 @@ def probability(
     (code,) = codes_of([facies], labels_of(summary), "facies")
     cut = choose_cut(grid_of(as_shown(summary)), x=x, y=y, z=z, along=along)
     scale = {"cmap": RAMPS["probability"], "vmax": 1, "label": f"Probability of {plain(facies)}"}
-    return _draw_scale(summary, summary["probability"][code], cut, scale, wells, within, colours, ax)
+    return _draw_scale(
+        summary,
+        summary["probability"].isel(category=code, missing_dims="ignore"),
+        cut,
+        scale,
+        wells,
+        within,
+        colours,
+        ax,
+    )
 
 
 def entropy(
@@ -112,14 +121,18 @@ def entropy(
     """How unsure the ensemble is of each cell, in bits: a map at `z`, or a section as `section` has it."""
     summary = _as_summary(result)
     cut = choose_cut(grid_of(as_shown(summary)), x=x, y=y, z=z, along=along)
-    scale = {"cmap": RAMPS["entropy"], "vmax": np.log2(max(len(labels_of(summary)), 2)), "label": "Entropy (bits)"}
+    scale = {
+        "cmap": RAMPS["entropy"],
+        "vmax": np.log2(max(len(labels_of(as_shown(summary))), 2)),
+        "label": "Entropy (bits)",
+    }
     return _draw_scale(summary, summary["entropy"], cut, scale, wells, within, colours, ax)
 
 
 def as_shown(result: xr.Dataset | ArrayLike) -> xr.Dataset:
     """A result, an image, or a summary's most likely facies, as a result."""
     if isinstance(result, xr.Dataset) and "most_likely" in result:
-        return result.rename(most_likely="facies")
+        return with_codes(result.drop_vars("facies", errors="ignore"))
     return as_result(result)
 
 
@@ -195,9 +208,9 @@ def _draw_scale(
     ax: Axes | None,
 ) -> Axes:
     ax = axes_or_new(ax, (7, 5.5) if isinstance(cut, Level) else (9, 4))
-    values = cut.values(field.values.reshape(cut.grid.shape))
+    values = cut.values(field.transpose("z", "y", "x", missing_dims="ignore").values.reshape(cut.grid.shape))
     mesh = _draw_cells(ax, cut, values, cmap=scale["cmap"], vmin=0, vmax=scale["vmax"])
-    _draw_wells(ax, cut, wells, within, facies_colours(labels_of(summary), colours))
+    _draw_wells(ax, cut, wells, within, facies_colours(labels_of(as_shown(summary)), colours))
     find_fonts(ax.figure.colorbar(mesh, cax=ax.inset_axes((1.02, 0, 0.03, 1)), label=scale["label"]).ax)
     return find_fonts(ax)
 

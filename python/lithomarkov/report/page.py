@@ -59,6 +59,7 @@ def write_report(
     if not isinstance(validation, Validation | bool):
         raise InputError(f"validation is {validation!r:.60}; give True, False, or what cross_validate returned.")
     ensemble = Ensemble(result)
+    ensemble.placed_grid()  # The page states where the cells lie.
     study = Study(
         ensemble=ensemble,
         wells=wells,

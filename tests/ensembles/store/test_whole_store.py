@@ -46,7 +46,7 @@ def test_everything_survives(path, labels):
     assert back.category.values.tolist() == list(labels)
     assert {name: type(value) for name, value in back.attrs.items()} == {k: type(v) for k, v in result.attrs.items()}
     assert grid_of(back) == GRID
-    assert "Conventions" not in result.attrs and not result.facies.attrs
+    assert "Conventions" not in result.attrs and "flag_values" not in result.facies.attrs
 
 
 @pytest.mark.filterwarnings("error")

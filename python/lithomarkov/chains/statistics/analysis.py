@@ -147,7 +147,7 @@ def _sideways(source: Any, boundaries: Iterable[Boundary], zones: ArrayLike | No
     if is_image(source):
         from ...ensembles.result import as_result, grid_of
 
-        grid = grid_of(as_result(source))
+        grid = grid_of(as_result(source), anywhere=True)
         axis = "x" if grid.nx > 1 else "y"
         if grid.nx * grid.ny == 1:
             return None

@@ -1,6 +1,5 @@
 """What a store holds beyond the result in memory: the attributes of the CF conventions, and a format version."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,6 +9,7 @@ import xarray as xr
 
 from ...errors import InputError
 from ...labels import Label
+from ..codes import LEGEND, flag_meanings
 from ..result import FORMAT_VERSION, labels_of
 from .chunks import FACIES, Chunked
 
@@ -39,8 +39,7 @@ def stored_frame(frame: xr.Dataset, large: Sequence[Chunked]) -> tuple[xr.Datase
 def _flags(labels: Sequence[Label]) -> dict[str, Any]:
     return {
         "flag_values": np.arange(len(labels), dtype=np.uint8),
-        # CF allows only these characters; the labels themselves are in `category`.
-        "flag_meanings": " ".join(re.sub(r"[^\w.+@-]", "_", str(label), flags=re.ASCII) or "_" for label in labels),
+        "flag_meanings": " ".join(flag_meanings(labels)),
         # Marks inactive cells as missing. `_FillValue` would make xarray read the codes as floats.
         "valid_range": np.array([0, len(labels) - 1], np.uint8),
     }
@@ -61,6 +60,8 @@ def restored_frame(stored: xr.Dataset) -> xr.Dataset:
     for name in ("category", "unit"):
         if name in frame.coords and (names := frame[name]).dtype.kind in "OT":
             frame = frame.assign_coords({name: (names.dims, np.array(names.values.tolist()), names.attrs)})
+    if LEGEND in frame.variables:
+        frame = frame.assign_coords({LEGEND: frame[LEGEND].variable.astype(object)})
     return frame
 
 

@@ -7,19 +7,17 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import xarray as xr
 from numpy.typing import NDArray
 from xarray.core import indexing
 
 from ..._files import PathLike
 from ..._resources import require_memory
 from ...errors import InputError
-from ...labels import MISSING, Cells
+from ..codes import check_codes
+from ..lazy_array import LazyArray
 from .chunks import FACIES, Kind
 
 ReadPart = Callable[[Path, str, tuple[Any, ...]], NDArray[Any]]
-
-_BLOCK = 2**22
 
 
 @contextmanager
@@ -36,13 +34,6 @@ def reading(path: PathLike) -> Iterator[None]:
             f"Cannot read {path}: it is damaged, or not an ensemble ({str(cause).partition(chr(10))[0]:.200}). "
             "Give what `write` or `simulate` wrote."
         ) from cause
-
-
-class LazyArray(xr.backends.BackendArray):
-    def lazily(self) -> Any:
-        """Wrapped as xarray wraps the variables of a file that it opens."""
-        array: Any = indexing.LazilyIndexedArray(self)
-        return indexing.MemoryCachedArray(indexing.CopyOnWriteArray(array))  # type: ignore[no-untyped-call]
 
 
 class StoredArray(LazyArray):
@@ -68,17 +59,8 @@ class StoredArray(LazyArray):
             require_memory(size, "These cells", "Select fewer realizations at a time.")
             cells = np.asarray(self._read(self._path, self._kind.name, key))
             if self._kind == FACIES:
-                self._check(cells.reshape(-1))
+                check_codes(cells, self._categories)
             return cells
-
-    def _check(self, cells: Cells) -> None:
-        for start in range(0, cells.size, _BLOCK):
-            # Adding 1 wraps MISSING round to 0.
-            if (highest := int((cells[start : start + _BLOCK] + 1).max()) - 1) >= self._categories:
-                raise InputError(
-                    f"It holds the code {highest}, and has {self._categories} categories; "
-                    f"codes index `category`, or are {MISSING}. Write it again."
-                )
 
 
 def _stamp(path: Path) -> tuple[int, ...]:

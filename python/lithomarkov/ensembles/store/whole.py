@@ -11,6 +11,8 @@ from ..._files import PathLike, as_path
 from ..._resources import require_memory
 from ...errors import InputError, warn
 from ...grids.geometry import MAX_CELLS
+from ..codes import LEGEND, aligned, check_codes, has_legend, with_legend
+from ..placement import check_placed, with_current_grid, with_single_cells
 from ..result import DIMS, facies_array, unit_base_array
 from .chunks import FACIES, UNIT_BASE, Chunked, Index, Kind, compressed
 from .conventions import check_version, restored_attrs, restored_frame, stored_frame
@@ -26,14 +28,24 @@ def write_store(result: xr.Dataset, path: PathLike) -> None:
     """Write a result, or its summary. A result that lies on disk passes through memory piece by piece."""
     framing = format_of(path).FRAMING
     if isinstance(result, xr.Dataset) and "category" in result.coords and "facies" not in result:
-        write_chunks(result, [], path)
+        # A summary that was cut to some of its facies keeps its codes, and their legend.
+        whole = aligned(result, widen=True)
+        write_chunks(
+            with_current_grid(whole if whole["category"].size == result["category"].size else result), [], path
+        )
         return
+    facies_array(result)
+    result = with_current_grid(with_single_cells(aligned(result)))
+    check_placed(result)
     arrays = {FACIES: facies_array(result)}
     if (bases := unit_base_array(result)) is not None:
         arrays[UNIT_BASE] = bases
     axes = {dim: array[dim].variable for array in arrays.values() for dim in array.dims}
     frame = result.drop_vars([kind.name for kind in arrays]).assign_coords(axes)
-    large = [Chunked(kind, a.shape, a.attrs, _chunks(kind, a.variable, framing)) for kind, a in arrays.items()]
+    if LEGEND in frame.coords:  # Along `realization` again, where a selection dropped that.
+        frame = frame.assign_coords({LEGEND: frame[LEGEND].broadcast_like(frame["realization"]).variable})
+    count = result["category"].size
+    large = [Chunked(kind, a.shape, a.attrs, _chunks(kind, a.variable, framing, count)) for kind, a in arrays.items()]
     write_chunks(frame, large, path)
 
 
@@ -49,10 +61,12 @@ def write_chunks(frame: xr.Dataset, large: Sequence[Chunked], path: PathLike, *,
         ) from cause
 
 
-def _chunks(kind: Kind, variable: xr.Variable, framing: int) -> Iterator[tuple[Index, bytes]]:
+def _chunks(kind: Kind, variable: xr.Variable, framing: int, categories: int) -> Iterator[tuple[Index, bytes]]:
     step = max(_PIECE_BYTES // (math.prod(variable.shape[1:]) * kind.dtype.itemsize), 1)
     for first in range(0, len(variable), step):
         for realization, cells in enumerate(variable[first : first + step].values, first):
+            if kind == FACIES:
+                check_codes(cells, categories)
             for index, chunk in compressed(kind, cells, framing):
                 yield (realization, *index), chunk
 
@@ -78,7 +92,9 @@ def read_store(path: PathLike) -> xr.Dataset:
         result = result.set_coords(
             [name for name in str(variable.attrs.get("coordinates", "")).split() if name in result]
         )
-    return xr.Dataset({**variables, **result.data_vars}, result.coords, result.attrs)
+    result = xr.Dataset({**variables, **result.data_vars}, result.coords, result.attrs)
+    with reading(path):
+        return with_current_grid(result if has_legend(result) else with_legend(result))
 
 
 def _large(stored: xr.Dataset) -> dict[Kind, xr.Variable]:

@@ -8,9 +8,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from ...ensembles.result import DIMS, facies_array, grid_of, labels_of, with_codes
-from ...errors import InputError, listed
-from ...labels import MISSING, Label
+from ...ensembles.codes import check_codes
+from ...ensembles.result import DIMS, facies_array, grid_of, labels_of, realization_numbers, with_codes
+from ...errors import InputError
+from ...labels import Label
 
 Volume = NDArray[Any]  # Codes of facies if it is uint8; otherwise floats, with NaN for no value.
 
@@ -24,14 +25,16 @@ class Export:
         framed = with_codes(result)
         facies = facies_array(framed)
         self.grid, self.labels = grid_of(framed), labels_of(framed)
-        self.realizations: list[int] = facies["realization"].values.tolist()
-        self.probabilities: list[str] = []
+        self.realizations = realization_numbers(facies)
+        self.probabilities: dict[str, int] = {}  # The code of each one's facies.
         self._arrays = {"facies" if "facies" in result else "most_likely": facies}
         space = set(framed["facies"].dims) - {"realization"}
         for name, array in framed.drop_vars("facies").data_vars.items():
             if name == "probability" and "category" in array.dims:
-                self.probabilities = [f"probability_{word}" for word in _words(self.labels)]
-                self._arrays |= {one: array.isel(category=code) for code, one in enumerate(self.probabilities)}
+                selected, words = set(map(str, labels_of(result))), _words(self.labels)
+                codes = [code for code, label in enumerate(self.labels) if str(label) in selected]
+                self.probabilities = {f"probability_{words[code]}": code for code in codes}
+                self._arrays |= {one: array.isel(category=code) for one, code in self.probabilities.items()}
             elif array.dtype.kind in "biuf" and space and space <= set(array.dims) <= set(DIMS):
                 self._add(str(name), array)
         self.names = list(self._arrays)
@@ -47,12 +50,7 @@ class Export:
         values = array.transpose(*DIMS[1:], missing_dims="ignore").values.reshape(self.grid.shape)
         if name not in _CODES:
             return values if values.dtype.kind == "f" else values.astype(np.float64)
-        # Adding 1 wraps MISSING round to 0.
-        if (highest := int((values + 1).max()) - 1) >= len(self.labels):
-            raise InputError(
-                f"`{name}` holds the code {highest}, and the categories are {listed(self.labels)}; "
-                f"codes index all of `category`, or are {MISSING}."
-            )
+        check_codes(values, len(self.labels))
         return values
 
     def volumes(self) -> Iterator[tuple[str, str, Volume]]:

@@ -20,7 +20,7 @@ _USUAL = {"porosity": "PORO", "permeability": "PERMX", "most_likely": "FACIES"}
 def write(export: Export, path: PathLike) -> None:
     grid, numbers = export.grid, export.own_numbers()
     taken = {"SPECGRID", "COORD", "ZCORN", "ACTNUM"}
-    stems = _USUAL | {name: f"PROB{code}" for code, name in enumerate(export.probabilities)}
+    stems = _USUAL | {name: f"PROB{code}" for name, code in export.probabilities.items()}
     with replacing(path) as scratch, scratch.open("wb") as file:
         file.write(b"-- Written by lithomarkov. Inactive cells hold 0. The facies are:\n")
         for value, label in zip(numbers, export.labels, strict=True):

@@ -9,7 +9,7 @@ import xarray as xr
 
 from ..._checks import Floats
 from ..._resources import require_memory
-from ...ensembles.result import facies_array, grid_of, labels_of
+from ...ensembles.result import facies_array, grid_of, labels_of, realization_numbers
 from ...errors import InputError, listed, warn
 from ...grids.grid import Grid
 from ...labels import Cells, Label
@@ -59,7 +59,7 @@ def to_modflow(result: xr.Dataset, properties: Properties, modelgrid: Any = None
     variables = {name: on_cells(values, "realization", "layer") for name, values in arrays.items()}
     variables |= {"idomain": on_cells(idomain.astype(np.int32), "layer"), "covered": on_cells(covered, "layer")}
     variables |= {"top": on_cells(target.surfaces[0].copy()), "botm": on_cells(target.surfaces[1:].copy(), "layer")}
-    return xr.Dataset({**variables, **target.widths}, {"realization": facies["realization"].values}, target.placement)
+    return xr.Dataset({**variables, **target.widths}, {"realization": realization_numbers(facies)}, target.placement)
 
 
 def _conductivities(table: dict[str, Floats], labels: list[Label]) -> dict[str, Floats]:
