@@ -164,6 +164,8 @@ def test_mistakes_get_one_line_and_leave_no_file(line, cause):
 def test_the_demo_leaves_an_ensemble_that_honours_its_wells():
     run("demo -o here")
     assert honours(lm.read("here/ensemble.nc"), lm.read_wells("here/synthetic_wells.csv"))
+    beds = lm.read_wells("here/synthetic_wells.csv").beds().groupby("well").facies.agg(list)
+    assert beds["BH04"][:2] == ["clay", "peat"] and beds["BH04"][-2:] == ["gravel", "clay"]
     assert "BH01" in Path("here/report.html").read_text("utf-8")
     assert lm.read_image("here/synthetic_image.gslib").facies.shape == (1, 1, 150, 150)
     assert Path("here/sections.png").read_bytes().startswith(b"\x89PNG")

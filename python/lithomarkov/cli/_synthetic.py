@@ -1,9 +1,10 @@
-"""The synthetic inputs of the demo: a buried river valley and a map of channels. No Markov model draws them."""
+"""The synthetic inputs of the demo: a layered river valley and a map of channels. No Markov model draws them."""
 
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from .._checks import Floats
 from ..labels import Cells
@@ -22,19 +23,34 @@ def synthetic_logs() -> pd.DataFrame:
     ground = (42 - 3 * x / LENGTH + 2 * (2 * y / WIDTH - 1) ** 2).round(1)
     depths = np.arange(_STEP / 2, 26, _STEP)
     places = np.stack(np.broadcast_arrays(x[:, None], y[:, None], ground[:, None] - depths), axis=-1)
-    # The valley fills with ever finer sediment, and its channels keep to the middle.
-    coarseness = (
-        _smooth_field(places, (130, 60, 0.9), rng) + (depths - 12) / 11 - 0.6 * (2 * places[..., 1] / WIDTH - 1) ** 2
-    )
-    swamp = _smooth_field(places, (110, 110, 0.6), rng) - abs(depths - 5) / 5
-    facies = np.select([coarseness > 0.9, coarseness > 0, swamp > 0.15], ["gravel", "sand", "peat"], "clay")
+    facies = _facies(places, ground[:, None], rng)
     rows = []
-    for well, samples in enumerate(rng.integers(170, len(depths), _WELLS)):
+    for well, samples in enumerate(rng.integers(190, len(depths), _WELLS)):
         log = facies[well, :samples]
         contacts = np.r_[0, np.flatnonzero(log[1:] != log[:-1]) + 1, samples]
         for top, base in pairwise(contacts):
             rows.append((f"BH{well + 1:02}", x[well], y[well], ground[well], top * _STEP, base * _STEP, log[top]))
     return pd.DataFrame(rows, columns=["well", "x", "y", "ground", "top", "base", "facies"]).round(1)
+
+
+def _facies(places: Floats, ground: Floats, rng: np.random.Generator) -> NDArray[np.str_]:
+    """From the top down: floodplain clay, peat, sand with lenses of clay, gravel, and the old clay that it cuts into.
+
+    The valley crosses the site obliquely. The gravel lies on its floor and the peat over it, and both pinch out.
+    """
+    x, y, z = np.moveaxis(places, -1, 0)
+
+    def undulation(height: float, length: float) -> Floats:
+        return height * _smooth_field(places[:, :1] * [1, 1, 0], (length, length, 1), rng)
+
+    valley = np.exp(-(((x - 0.55 * LENGTH - 0.5 * (y - WIDTH / 2)) / 300) ** 2))
+    floor = 28.5 - 9 * valley + undulation(0.7, 130)
+    gravel_top = floor + 5.5 * valley - 0.8 + undulation(0.5, 150)
+    clay_base = ground - 2.5 + undulation(0.4, 150)
+    peat_base = clay_base - 2.6 * valley + 0.5 + undulation(0.4, 150)
+    lens = _smooth_field(places, (110, 80, 0.9), rng) > 0.9
+    layers = [z > clay_base, z > peat_base, z < floor, z < gravel_top, lens]
+    return np.select(layers, ["clay", "peat", "clay", "gravel", "clay"], "sand")
 
 
 def synthetic_image(size: int = 150, channels: int = 7) -> Cells:

@@ -31,7 +31,7 @@ def command(folder: Path, inputs_only: bool) -> None:
     with replacing(logs) as scratch:
         synthetic_logs().to_csv(scratch, index=False)
     io.write(as_result(synthetic_image()), image)
-    say(f"Wrote {logs}, the logs of a synthetic river valley\nWrote {image}, a synthetic map of channels")
+    say(f"Wrote {logs}, the logs of a synthetic, layered river valley\nWrote {image}, a synthetic map of channels")
     if inputs_only:
         return
     model, ensemble, picture, report = (
