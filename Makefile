@@ -7,7 +7,7 @@ export PYO3_PYTHON := $(abspath $(BIN)/python)
 # Modules are compiled on first use, not on install, so that must be allowed.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-rust test-python lint lint-rust lint-python crosscheck bench bench-kernels clean
+.PHONY: demo test test-rust test-python lint lint-rust lint-python crosscheck skill bench bench-kernels clean
 
 demo: .venv/package
 	$(BIN)/lithomarkov demo
@@ -34,6 +34,11 @@ lint-python: .venv/package .venv/checks
 crosscheck: .venv/package .venv/checks
 	$(BIN)/pytest tests/oracle --crosscheck --numprocesses auto --quiet
 
+# For a part of it: make skill SKILL="--sites london --measures wells sections"
+SHARED ?= ../shared
+skill: .venv/package .venv/checks
+	$(BIN)/python benches/skill.py --shared "$(SHARED)" $(SKILL)
+
 bench: .venv/package
 	$(BIN)/pip install --quiet boitata
 	$(BIN)/python benches/run.py
@@ -42,7 +47,7 @@ bench-kernels:
 	cargo bench --locked --package lithomarkov-engine
 
 clean:
-	rm -rf .venv target demo dist python/lithomarkov/*.so
+	rm -rf .venv target demo skill dist python/lithomarkov/*.so
 
 .venv/pip:
 	$(PYTHON) -m venv .venv

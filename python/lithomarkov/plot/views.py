@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, QuadMesh
@@ -256,7 +257,17 @@ def _draw_wells(
             ax.add_collection(LineCollection(segments, colors=colours, lw=width, capstyle="butt", rasterized=many))
         names = table.drop_duplicates("well")[["well", "at", "top"]]
         names = names.assign(top=names.top.clip(upper=ax.get_ylim()[1]))
+        if len(names) <= _MOST_NAMES:
+            names = _apart(names.sort_values("at"), np.ptp(cut.chainage) / _MOST_NAMES)
     if len(names) <= _MOST_NAMES:
         box = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1}
         for name, *place in names.itertuples(index=False):
             ax.annotate(plain(name), tuple(place), (4, -10), textcoords="offset points", fontsize=7, bbox=box)
+
+
+def _apart(names: pd.DataFrame, room: float) -> pd.DataFrame:
+    """Without the names that would lie over the one before."""
+    kept: list[int] = []
+    for row, at in enumerate(places := names["at"].to_numpy()):
+        kept += [row] * (not kept or bool(at - places[kept[-1]] >= room))
+    return names.iloc[kept]
