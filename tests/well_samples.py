@@ -1,9 +1,11 @@
 """One small synthetic site, in every layout and format that `read_wells` takes."""
 
 import io
+from pathlib import Path
 
 import pandas as pd
 
+CASES = Path(__file__).parent / "io" / "cases"  # Invented files, each after a fault that real ones have.
 # well, x, y, top, base, facies. The ground is at 10 in 007, and at 12.5 in B 2.
 EXPECTED = [
     ("007", 1000.5, 2000, 10, 8.5, "Lös"),

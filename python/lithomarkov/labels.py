@@ -17,6 +17,7 @@ ByFacies = ArrayLike | Sequence[float | None] | Mapping[Any, float | None]
 
 MISSING = 255
 MAX_FACIES = 64
+MANY_FACIES = 20  # More are a logger's raw codes, whose transitions are too many for logs to show or a page to hold.
 
 
 def as_label(value: object) -> Label:

@@ -3,6 +3,7 @@ import io
 import struct
 import zlib
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 from PIL import Image
 
 import lithomarkov as lm
+from well_samples import CASES
 
 CODES = np.array([[[1, 1, 4], [4, 128, 1]], [[128, 4, 4], [1, 1, 128]]])
 BODY = "".join(f"{code}\n" for code in CODES.ravel())
@@ -227,3 +229,20 @@ def test_published_images(shared, name, shape, shares):
     cells = values(lm.read_image(shared / "data" / "images" / name))
     assert cells.shape == shape
     assert {code: (cells == code).mean() for code in shares} == pytest.approx(shares, abs=6e-4)
+
+
+def test_coordinates_place_the_cells():
+    assert lm.read_image(CASES / "image_xyz_order.gslib").facies.values[0, 0].tolist() == [[0, 0, 0], [1, 1, 2]]
+    cells = np.arange(24).reshape(2, 3, 4) % 5
+    lines = [f"{105 + 10 * x} {cells[z, y, x]} {-7 + z / 2} {y * 2 + 1}\n" for z, y, x in np.ndindex(cells.shape)]
+    text = "4,3,2\n4\nX (m)\nfacies\nElevation\ny\n" + "".join(np.random.default_rng(0).permutation(lines))
+    Path("a.gslib").write_text(text)
+    image = lm.read_image("a.gslib")
+    assert (image.facies.values[0] == cells).all()
+    assert (image.x.values.tolist(), image.z.values.tolist()) == ([105, 115, 125, 135], [-7, -6.5])
+    Path("a.gslib").write_text(text.replace("4,3,2", "3 4 2"))
+    with pytest.raises(lm.InputError, match="do not fill a grid of 2 x 4 x 3"):
+        lm.read_image("a.gslib")
+    Path("a.gslib").write_text("2 2 1\n3\nx\ny\nfacies\n0 0 1\n1 1 2\n-1 1 3\n0 2 4\n")
+    with pytest.warns(lm.InputWarning, match="no regular grid"):
+        assert lm.read_image("a.gslib").facies.values[0, 0].tolist() == [[0, 1], [2, 3]]

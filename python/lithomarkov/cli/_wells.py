@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from .._files import PathLike
+from ._output import say
 
 if TYPE_CHECKING:
     from ..wells import Wells
 
-_LENGTHS = ("m", "ft", "us-ft", "cm")
+_LENGTHS = ("m", "ft", "us-ft", "cm", "mm", "dm", "km", "in", "0.1in", "yd", "fathom", "mi")
 
 
 def _column_or_number(_: click.Context, __: click.Parameter, value: str | None) -> str | float | None:
@@ -29,6 +30,17 @@ def _groups(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> d
             raise click.BadParameter(f"{value!r} is not NAME=PATTERN,...; write, for example, 'clay=2*,CL'.")
         groups.setdefault(name.strip(), []).extend(patterns.split(","))
     return groups or None
+
+
+def _roles(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> dict[str, str] | None:
+    if faulty := [value for value in values if "=" not in value]:
+        raise click.BadParameter(f"{faulty[0]!r} is not ROLE=COLUMN; write, for example, 'well=RegNo'.")
+    return {role.strip(): heading for role, _, heading in (value.partition("=") for value in values)} or None
+
+
+def _columns_of(table: str, example: str) -> dict[str, Any]:
+    text = f"A column of the {table}, as in {example!r}. Repeat it for each."
+    return {"metavar": "ROLE=COLUMN", "multiple": True, "callback": _roles, "help": text}
 
 
 def _column(meaning: str) -> dict[str, Any]:
@@ -63,8 +75,13 @@ _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     ),
     "collars": ("--collars", {"metavar": "FILE|SHEET", "help": "The table of the wells' positions."}),
     "surveys": ("--surveys", {"metavar": "FILE|SHEET", "help": "The table of the directions of inclined holes."}),
+    "collar_columns": ("--collar-column", _columns_of("collars", "well=RegNo")),
+    "survey_columns": ("--survey-column", _columns_of("surveys", "azimuth=Suunta")),
     "sheet": ("--sheet", {"metavar": "SHEET", "help": "The sheet that holds the logs."}),
-    "vertical": ("--vertical", {"type": click.Choice(["depth", "elevation"]), "help": "What top and base hold."}),
+    "vertical": (
+        "--vertical",
+        {"type": click.Choice(["depth", "elevation", "subsea"]), "help": "What top and base hold."},
+    ),
     "step": ("--sample-step", {"type": float, "help": "The thickness that a point sample stands for."}),
     "units": ("--units", {"type": click.Choice(_LENGTHS), "help": "The file's unit of length; all become metres."}),
     "xy_units": ("--xy-units", {"type": click.Choice([*_LENGTHS, "degrees"]), "help": "The unit of x and y alone."}),
@@ -98,5 +115,13 @@ def well_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
 def wells_from(paths: PathLike | Iterable[PathLike], reading: dict[str, Any]) -> "Wells":
     from ..io.wells import read_wells
+    from ..labels import MANY_FACIES
 
-    return read_wells(paths, **reading)
+    wells = read_wells(paths, **reading)
+    if len(wells.facies) > MANY_FACIES:
+        say(
+            f"Note: The logs have {len(wells.facies):,} facies, too many for their transitions to be counted well. "
+            "Merge them into a few with --group, as in --group 'clay=CL*,CH' --group 'sand=S*'.",
+            err=True,
+        )
+    return wells

@@ -14,6 +14,7 @@ from ..ensembles.result import facies_array, grid_of, labels_of, make_result
 from ..errors import InputError
 from ..grids.grid import Grid
 from ..io.transects import read_transects
+from ..wells.display import reading_lines
 from ._flags import refuse_unused, surface
 from ._output import say
 from ._sources import holds_image, is_grid_file, read_grid_file, refuse_overwriting
@@ -99,7 +100,9 @@ def _source(paths: tuple[str, ...], kind: str | None, size: tuple[int, ...] | No
     if kind == "wells" or not (kind or size or is_grid_file(paths[0])):
         refuse_unused({"image_size": size}, "with wells")
         try:
-            return wells_from(paths, reading)
+            wells = wells_from(paths, reading)
+            say("\n".join(reading_lines(wells)), err=True)
+            return wells
         except InputError:
             if kind or not holds_image(paths[0]):
                 raise

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ._packed import check_table_memory
-from .table import Table, unique_headings
+from .table import NoRowsError, Table, unique_headings
 
 _GROUPS = ("GEOL", "LOCA", "HOLE", "HORN")  # Strata; holes in AGS4 and in AGS3; orientations.
 _AGS4_GROUP = re.compile(r'(?m)^ *"?GROUP"? *([,;\t]) *"?[A-Z0-9]{2,4}"?[,;\t "]*$')
@@ -38,9 +38,13 @@ def parse_ags(text: str, name: str) -> list[Table]:
     found = _AGS4_GROUP.search(text[:20_000])
     groups = _ags4_groups(text, found[1]) if found else _ags3_groups(text)
     tables = [_table(group, name, title) for title, group in groups if title in _GROUPS and group.rows]
-    if not any(table.sheet == "GEOL" for table in tables):
-        raise InputError(f"{name} has no rows in a GEOL group, so it logs no strata; use a file that has.")
+    if not tables:
+        raise no_geology(name)
     return tables
+
+
+def no_geology(name: str) -> NoRowsError:
+    return NoRowsError(f"{name} has no rows in a GEOL group; use a file that logs the strata.")
 
 
 def _ags4_groups(text: str, delimiter: str) -> list[tuple[str, _Group]]:
@@ -127,4 +131,4 @@ def _table(group: _Group, name: str, title: str) -> Table:
                 "mend its quotes and commas."
             )
     frame = pd.DataFrame([row[:width] for row in group.rows.values()], list(group.rows), headings, dtype=object)
-    return Table(f"{name}, group {title}", frame, title, dict(zip(headings, group.units, strict=False)))
+    return Table(f"{name}, group {title}", frame, title, dict(zip(headings, group.units, strict=False)), format="AGS")

@@ -19,7 +19,12 @@ HEADER_SEARCH = 200  # Rows in which the header is looked for.
 _NO_NUMBER = {"", "-", "--", "?", ".", "na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d.", "n.a.", "\\n"}
 _NUMBER = re.compile(r"[-+\u2212]?[.,]?\d[\d.,'\u00a0\u202f ]*([eEdD][-+]?\d+)?")
 _AS_ASCII = {0x2212: "-", 0x2013: "-"} | {wide: chr(wide - 0xFEE0) for wide in range(0xFF0B, 0xFF1A)}  # Full width.
-_UNIT = re.compile(r"[(\[]?(-|%|°|deg(rees)?|(m|met(er|re)s?|ft|feet|cm)[ .]*(a?od|a?m?sl|bgl|bgs)?)?[)\]]?")
+_LENGTH = "[mcdk]?m|(milli|centi|kilo)?met(er|re)s?|(us[- ]?)?(ft|feet)|in(ch|ches)?|y(ar)?ds?"
+_UNIT = re.compile(rf"[(\[]?(-|%|°|deg(rees)?|gon|rad|({_LENGTH})[ .]*(a?od|[ab]?m?sl|nap|bgl|bgs)?)?[)\]]?")
+# Below the headings: the widths and types of the fields in an RDB file of the USGS, or a line that is drawn.
+_RULE = re.compile(r"\d+[sdn]|[:+]?[-=_]{2,}[-=+:]*")
+# What a spreadsheet shows for a formula that fails, in any language.
+_FAILED = re.compile(r"#(N/[ADB]|NV|[¡¿]?[^\W\da-z][\w/ ]{1,14}[!?])|Err:\d{3}")
 _TOTAL = re.compile(r"(grand )?totals?:?|sum(me)?:?", re.IGNORECASE)
 # Spellings that only one decimal mark explains: 1,5 and 0,125 and 1.250,5 but not 1,250.
 _DECIMAL = {
@@ -27,6 +32,10 @@ _DECIMAL = {
     for mark, other in (".,", ",.")
 }
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{2,3}})*\{mark}\d{{3}}([.,]\d*)?") for mark in ".,"}
+
+
+class NoRowsError(InputError):
+    """A file is sound, and holds nothing to read."""
 
 
 @dataclass(eq=False)
@@ -40,6 +49,9 @@ class Table:
     decimal: str | None = None  # The decimal mark, if the user or the format settles it.
     usual_decimal: str | None = None  # The mark to assume when no number in the table settles it.
     notes: list[str] = field(default_factory=list)
+    format: str | None = None  # "AGS" or "LAS", whose columns have meanings of their own.
+    origins: dict[str, str] = field(default_factory=dict)  # What each column that the file lacks was made from.
+    unwanted: NDArray[np.bool_] | None = None  # Rows that will be left out, so that a fault in them does no harm.
     _numbers: dict[str, Floats] = field(default_factory=dict, repr=False)
 
     @property
@@ -72,7 +84,7 @@ class Table:
 
     def is_numeric(self, heading: str) -> bool:
         """Whether most of the first values are numbers."""
-        values = [text for text in map(tidy, self.frame[heading].iloc[:200]) if text.casefold() not in _NO_NUMBER]
+        values = [text for text in map(tidy, self.frame[heading].iloc[:200]) if not is_no_number(text)]
         return 2 * sum(map(is_number, values)) >= len(values)
 
     def numbers(self, heading: str) -> Floats:
@@ -101,12 +113,15 @@ class Table:
         mark = self.decimal or _mark_of(texts[:5000]) or self._mark
         values = np.full(len(texts), np.nan)
         for index, (cell, text) in enumerate(zip(cells, texts, strict=True)):
-            if text.casefold() in _NO_NUMBER:
+            if is_no_number(text):
                 continue
             try:
                 values[index] = _number(text, mark if isinstance(cell, str) else ".")
             except ValueError:
-                row = self.frame.index[int(np.argmax(codes == index))]
+                faulty = codes == index if self.unwanted is None else (codes == index) & ~self.unwanted
+                if not faulty.any():
+                    continue
+                row = self.frame.index[int(faulty.argmax())]
                 remedy = "set `decimal` to ',' or '.'" if is_number(text) else "correct it, or leave the cell empty"
                 raise InputError(
                     f"{self.name}, row {row}: {tidy(cell)[:40]!r} in column {heading!r} is no clear number; {remedy}."
@@ -166,6 +181,15 @@ def is_number(text: str) -> bool:
     return _NUMBER.fullmatch(text) is not None
 
 
+def is_no_number(text: str) -> bool:
+    """Whether a cell says that it has no value."""
+    return text.casefold() in _NO_NUMBER or is_failed_formula(text)
+
+
+def is_failed_formula(text: str) -> bool:
+    return _FAILED.fullmatch(text) is not None
+
+
 def header_row(rows: Sequence[Sequence[object]]) -> int:
     """The first row with the most words: titles above it fill fewer cells, and the data below it hold numbers."""
     words = [sum(bool(text) and not is_number(text) for text in map(tidy, row)) for row in rows[:HEADER_SEARCH]]
@@ -186,11 +210,13 @@ def unique_headings(cells: Sequence[object]) -> list[str]:
 
 
 def make_table(name: str, header: Sequence[object], body: pd.DataFrame, sheet: str | None = None) -> Table:
-    """The rows below a header, less empty ones, repeats of the header, a row of units and a footer."""
+    """The rows below a header, less empty ones, repeats of the header, a rule, a row of units and a footer."""
     header = [*header, *[""] * (body.shape[1] - len(header))][: body.shape[1]]
     table = Table(name, body.set_axis(unique_headings(header), axis=1), sheet)
     if (idle := _rows_like(table, [""] * len(header)) | _rows_like(table, header)).any():
         table.frame = table.frame[~idle]
+    if len(table.frame) and len(header) > 1 and _is_rule(table.frame.iloc[0].tolist()):
+        table.frame = table.frame.iloc[1:]
     if len(table.frame):
         first = [tidy(cell).lower() for cell in table.frame.iloc[0]]
         if all(_UNIT.fullmatch(text) for text in first):
@@ -203,6 +229,11 @@ def make_table(name: str, header: Sequence[object], body: pd.DataFrame, sheet: s
         table.notes.append(f"{name}: the text from row {table.frame.index[end]} on is a footer, and was left out.")
         table.frame = table.frame.iloc[:end]
     return table
+
+
+def _is_rule(row: Sequence[object]) -> bool:
+    cells = [text for text in map(tidy, row) if text]
+    return len(cells) > 1 and all(_RULE.fullmatch(text.lower()) for text in cells)
 
 
 def _is_footer(row: Sequence[object]) -> bool:

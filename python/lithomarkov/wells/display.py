@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..labels import Label
 
-_MOST_FACIES, _MOST_NOTES, _WIDTH = 16, 5, 110
+_MOST_FACIES, _MOST_NOTES, _MOST_READING, _WIDTH = 16, 5, 12, 110
 _HEADINGS = ("facies", "share", "beds", "mean thickness")
 
 
@@ -21,6 +21,8 @@ class Logged(Protocol):
     def facies(self) -> list[Label]: ...
     @property
     def notes(self) -> list[str]: ...
+    @property
+    def reading(self) -> list[str]: ...
     def beds(self) -> pd.DataFrame: ...
     def __len__(self) -> int: ...
 
@@ -35,7 +37,15 @@ def as_text(wells: Logged) -> str:
         lines += [
             f"- {textwrap.shorten(_visible(note[:500]), _WIDTH, placeholder=' ...')}" for note in notes[:_MOST_NOTES]
         ]
-    return "\n  ".join([title, *lines])
+    return "\n  ".join([title, *lines, *reading_lines(wells)])
+
+
+def reading_lines(wells: Logged) -> list[str]:
+    reading = wells.reading
+    if len(reading) > _MOST_READING:  # The last lines hold for all tables.
+        reading[_MOST_READING - 3 : -2] = [f"{len(reading) - _MOST_READING + 1:,} more tables, in .reading"]
+    lines = [textwrap.wrap(f"- {_visible(line)}", _WIDTH, subsequent_indent="  ") for line in reading]
+    return ["Read as:", *(part for line in lines for part in line)] if lines else []
 
 
 def as_html(wells: Logged) -> str:
@@ -46,9 +56,10 @@ def as_html(wells: Logged) -> str:
     )
     items = "".join(f"<li>{escape(_visible(note))}</li>" for note in wells.notes)
     notes = f"<details><summary>{_counted(len(wells.notes), 'note')}</summary><ul>{items}</ul></details>"
+    reading = "".join(f"<li>{escape(_visible(line))}</li>" for line in wells.reading)
     return (
         f'<div class="tex2jax_ignore mathjax_ignore"><b>{title}</b><br>{extent}<table>{table}</table>'
-        f"{''.join(rest)}{notes if items else ''}</div>"
+        f"{''.join(rest)}{notes if items else ''}{reading and f'Read as:<ul>{reading}</ul>'}</div>"
     )
 
 

@@ -53,7 +53,8 @@ def wells_along(wells: Wells, line: ArrayLike | Sequence[str], *, within: float 
         warn(notes[1:])
     moved = moved[~hidden]
     order = moved.groupby("well").x.transform("first").argsort(kind="stable")
-    return Wells(moved.iloc[order], facies=wells.facies, ground=wells.ground, notes=[*wells.notes, *notes])
+    notes = [*wells.notes, *notes]
+    return Wells(moved.iloc[order], facies=wells.facies, ground=wells.ground, notes=notes, reading=wells.reading)
 
 
 def _corners(line: ArrayLike | Sequence[str], collars: pd.DataFrame) -> tuple[NDArray[np.complex128], list[str]]:

@@ -33,6 +33,7 @@ class Wells:
         facies: Iterable[Label] | None = None,
         ground: Mapping[str, float] | None = None,
         notes: Iterable[str] = (),
+        reading: Iterable[str] = (),
     ) -> None:
         table = _checked(intervals)
         codes, found = pd.factorize(table.facies, use_na_sentinel=False)
@@ -49,7 +50,7 @@ class Wells:
             raise InputError(f"ground is {ground!r:.80}; give a mapping from wells to elevations.")
         known = {str(as_label(name)): level for name, level in ({} if ground is None else ground).items()}
         self._ground = {name: finite(known[name], f"The ground at {name!r}") for name in self._names if name in known}
-        self._notes = tuple(notes)
+        self._notes, self._reading = tuple(notes), tuple(reading)
 
     @property
     def names(self) -> list[str]:
@@ -79,6 +80,11 @@ class Wells:
         """Each repair that was made in reading."""
         return list(self._notes)
 
+    @property
+    def reading(self) -> list[str]:
+        """How the files were understood: the column for each role, those unused, the units, and which way is down."""
+        return list(self._reading)
+
     @cached_property
     def step(self) -> float | None:
         """The spacing of the samples, if nearly all beds are a whole number of the thinnest ones."""
@@ -101,7 +107,7 @@ class Wells:
 
     def with_intervals(self, intervals: pd.DataFrame) -> "Wells":
         """Other intervals of these wells, with the same order of facies, ground levels and notes."""
-        return Wells(intervals, facies=self._facies, ground=self._ground, notes=self._notes)
+        return Wells(intervals, facies=self._facies, ground=self._ground, notes=self._notes, reading=self._reading)
 
     def beds(self) -> pd.DataFrame:
         """The intervals with touching ones of one facies merged.
@@ -154,7 +160,8 @@ def _checked(intervals: pd.DataFrame) -> pd.DataFrame:
     same_place = (np.diff(well, prepend=-1) == 0) & (table.x.diff() == 0) & (table.y.diff() == 0)
     faults = {
         "has its top at or below its base; give both as elevations": table.top <= table.base,
-        "overlaps the one above it; read_wells repairs that": same_place & (table.top > table.base.shift() + TOUCHING),
+        "overlaps the one above it; give each hole its own name in `well`, and each depth one interval": same_place
+        & (table.top > table.base.shift() + TOUCHING),
     }
     for fault, rows in faults.items():
         if rows.any():

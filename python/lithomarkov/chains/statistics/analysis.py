@@ -25,6 +25,7 @@ from .walther import walther_check
 _Found = TypeVar("_Found")
 
 _MOST_WELLS_COMPARED = 2000
+_RANDOM_PAIRS, _RANDOM_ENTRIES = 100_000, 10_000_000  # Of matrices for Walther's law: large ones are drawn less often.
 _MATRICES = ("counts", "relative", "probabilities", "embedded_counts", "embedded")
 
 
@@ -121,7 +122,8 @@ def analyze(
         walther = None
         if other is not None:
             sideways = other[0]
-            walther = attempt("The check of Walther's law", lambda: walther_check(succession, sideways))
+            pairs = min(_RANDOM_PAIRS, _RANDOM_ENTRIES // len(succession.facies) ** 2)
+            walther = attempt("The check of Walther's law", lambda: walther_check(succession, sideways, pairs=pairs))
             if walther and isinstance(sideways, Succession):
                 tests["lateral"] = lambda: matrix_test(succession, sideways, embedded=True)
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import Floats
+from ...labels import MANY_FACIES
 from ..display import Heading, Part, Shown, Table, matrix_table, noted, numbers, pvalue_text
 from ..first_order import Chain, ContinuousChain
 from ..resampling import ENOUGH_WELLS, Confidence, spans
@@ -59,6 +60,12 @@ def _report(analysis: Findings) -> list[Part]:
         "Notes": _notes,
     }
     parts: list[Part] = [analysis.succession._title()]
+    if (count := len(analysis.succession.facies)) > MANY_FACIES:
+        parts.append(
+            f"The {count} facies are too many for their matrices to be shown; `to_dict()` (--json) holds them. "
+            "Merge the facies with `groups` (--group)."
+        )
+        sections = {title: sections[title] for title in ("Facies", "Tests", "Notes")}
     for title, section in sections.items():
         if body := section(analysis):
             parts += [Heading(title), *body]

@@ -73,6 +73,8 @@ def parse_header(text: str) -> Header:
 
 def _leading_numbers(line: str) -> list[float]:
     numbers = []
+    if re.match(r"\d+,(\d+,|\D)", line):  # Commas part the numbers, and are no decimal marks.
+        line = line.replace(",", " ")
     for word in _SEPARATORS.split(line):
         try:
             numbers.append(float(word.strip(",")))

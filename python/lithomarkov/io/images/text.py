@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..._checks import Floats
 from ...errors import InputError, listed
+from .coordinates import COORDINATES, by_coordinates
 from .headers import Header, parse_header
 from .raster import Raster, Shape, checked_shape
 
@@ -37,9 +38,12 @@ def parse_text(text: str, shape: Shape | None, column: str | None) -> Raster:
             f"A grid of {shape[2]} x {shape[1]} x {shape[0]} with {width} column{'s' * (width > 1)} needs "
             f"{math.prod(shape) * width:,} values, and it has {found}; check the size, and that it holds one grid."
         )
-    values = in_grid_order(numbers[chosen::width], shape, header)
+    rows, notes = numbers.reshape(-1, width), list[str]()
+    values = by_coordinates(rows, chosen, shape, header, notes)
+    if values is None:
+        values = in_grid_order(rows[:, chosen], shape, header)
     known = is_known(values) & (values != header.missing if header.missing is not None else True)
-    return Raster(values, known, [*header.spacing, 1, 1, 1][:3], [*header.origin, 0, 0, 0][:3])
+    return Raster(values, known, [*header.spacing, 1, 1, 1][:3], [*header.origin, 0, 0, 0][:3], notes=notes)
 
 
 def _chosen_column(columns: list[str], wanted: str | None) -> int:
@@ -48,7 +52,7 @@ def _chosen_column(columns: list[str], wanted: str | None) -> int:
         if str(wanted).strip().casefold() not in names:
             raise InputError(f"It has no column {wanted!r}; choose one of {listed(columns)}.")
         return names.index(str(wanted).strip().casefold())
-    candidates = [at for at, name in enumerate(names) if name not in ("x", "y", "z") or len(names) == 1]
+    candidates = [at for at, name in enumerate(names) if not COORDINATES.fullmatch(name) or len(names) == 1]
     if len(candidates) > 1:
         candidates = [at for at in candidates if names[at] in ("facies", "code")]
     if len(candidates) != 1:

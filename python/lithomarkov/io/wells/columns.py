@@ -7,13 +7,14 @@ import pandas as pd
 
 from ..._checks import Floats
 from ...errors import InputError, listed
+from ..spellings import METRES, NULLS
 from ..table import Table
 from .headings import rank, says_degrees, unit_of
 from .notes import Notes
-from .options import METRES, Options
+from .options import Options
 
-NULLS = (-99.0, -999.0, -999.25, -999.9, -999.99, -9999.0, -9999.25, -9999.99, -99999.0, -999999.0, -9999999.0)
 VERTICAL = ("top", "base", "thickness", "depth", "z")
+_HIGH_NULLS = (9999.0, 9999.9, 9999.99, 99999.0, 999999.0)  # Of ground levels; depths and positions may be these.
 _TEXT = ("well", "facies")
 _MEANING = {
     "well": "the wells' names",
@@ -35,6 +36,8 @@ def candidates(table: Table, role: str, options: Options) -> list[str]:
         return [] if found is None else [found]
     taken = {other: table.find(name) for other, name in options.named.items()}
     headings = recognised(table, role, [*taken.values(), *map(table.find, options.indicators)])
+    if role in ("x", "y") and options.xy_units == "degrees":
+        return [heading for heading in headings if says_degrees(heading)] or headings
     if role == "facies" and not headings and taken.pop("stratum", None):  # The units may be all that is logged.
         return recognised(table, role, taken.values())
     return headings
@@ -64,6 +67,8 @@ def choose(table: Table, role: str, found: list[str], notes: Notes) -> str | Non
     meaning = _MEANING.get(role, f"the {role}")
     if tied := [heading for heading in rivals if heading in best]:
         remedy = f"set `{role}` to the one meant" if role in (*_TEXT, *VERTICAL, "x", "y", "ground") else "remove one"
+        if role in ("azimuth", "dip", "inclination"):
+            remedy = "name the one meant in `survey_columns`, or in `collar_columns`"
         raise InputError(f"{table.name}: the columns {listed([best[0], *tied])} could each be {meaning}; {remedy}.")
     if role == "facies" and rivals:
         notes.add(f"{table.name}: {meaning} were read from {best[0]!r}. Set `facies` to use {listed(rivals)} instead.")
@@ -100,14 +105,25 @@ def _alike(table: Table, role: str, one: str, other: str) -> bool:
     return any(np.allclose(values * factor, others, slack["rtol"], slack["atol"], True) for factor in factors)
 
 
-def measurements(table: Table, heading: str, options: Options, notes: Notes) -> Floats:
+def numbers_if_any(table: Table, heading: str) -> Floats | None:
+    """The numbers of a column that nobody asked for, which may hold anything."""
+    if table.is_empty(heading) or not table.is_numeric(heading):
+        return None
+    try:
+        values = table.numbers(heading)
+    except InputError:
+        return None
+    return np.where(np.isin(values, NULLS), np.nan, values)
+
+
+def measurements(table: Table, heading: str, options: Options, notes: Notes, *, is_ground: bool = False) -> Floats:
     """A column of numbers, with NaN for nulls. A null's value is real where others lie near it, as depths may."""
     values = table.numbers(heading)
-    is_null = np.isin(values, NULLS)
+    is_null = np.isin(values, (*NULLS, *_HIGH_NULLS) if is_ground else NULLS)
     ordinary = values[~is_null & ~np.isnan(values)]
     for null in np.unique(values[is_null]):
         # -99 is a likely elevation, and is a null only if nothing else is below zero.
-        reach = 99 if null == -99 else -null / 4
+        reach = 99 if null == -99 else abs(null) / 4
         if not (abs(ordinary - null) < reach).any():
             notes.add(f"{table.name}: {null:.10g} in column {heading!r} was read as no value.")
             values[values == null] = np.nan

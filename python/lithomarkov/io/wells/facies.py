@@ -10,13 +10,15 @@ from numpy.typing import NDArray
 
 from ...errors import InputError, listed
 from ...labels import MAX_FACIES, Label
-from ..table import Table, tidy
-from .columns import NULLS, VERTICAL
+from ..spellings import NULLS
+from ..table import Table, is_failed_formula, tidy
+from .columns import VERTICAL
 from .headings import rank
 from .notes import Notes
 from .options import Options
 
 _CODE = re.compile(r"[-+]?(0|[1-9]\d{0,14})([.,]\d*)?([eE][-+]?0*\d)?", re.ASCII)  # 007 is text.
+_HUGE = re.compile(r"[-+]?\d[.,]?\d*[eEdD]\+?0*[23]\d|[-+]?\d{21,40}", re.ASCII)  # GSLIB's 1e21, and the like.
 _ROUNDING = 1e-6
 
 
@@ -78,7 +80,9 @@ def clean_labels(
     codes, found = pd.factorize(cells)
     texts = [plain(tidy(text)) for text in found]
     numeric = all(code_of(text) is not None or text.lower() in ("", "nan") for text in texts)
-    nulls = {*(plain(str(null)) for null in NULLS), "#N/A", *(["nan", "NaN", "NAN"] if numeric else [])}
+    nulls = {*(plain(str(null)) for null in NULLS), *(["nan", "NaN", "NAN"] if numeric else [])}
+    nulls |= {text for text in texts if is_failed_formula(text) or _HUGE.fullmatch(text)}
+    nulls |= _odd_codes([text for text in texts if text not in nulls], options, notes, role)
     outcome = "unlogged" if role == "facies" else "blank"
     notes.with_items(
         f"The {role} {{}} stands for no value, and counts as {outcome}.", sorted(nulls.intersection(texts))
@@ -101,6 +105,23 @@ def clean_labels(
             )
     position = {key: index for index, key in enumerate(usual)}
     return pd.Categorical.from_codes(np.array([position.get(key, -1) for key in keys])[codes], pd.Index(usual.values()))
+
+
+def _odd_codes(texts: list[str], options: Options, notes: Notes, role: str) -> set[str]:
+    """The codes that stand for no value by their sign and their nines. Those that only may are noted."""
+    missing = set(map(plain, options.missing))
+    codes = {text: code for text in texts if (code := code_of(text)) is not None and text not in missing}
+    labels = set(texts) - missing - {""}
+    negative = [text for text, code in codes.items() if code < 0]
+    odd = negative if len(negative) == 1 < len(labels) else []
+    nulls = {text for text in odd if re.fullmatch(r"-9+([.,]9+)?", text)}
+    *_, second, largest = 0, 0, *sorted(codes.values())
+    odd += [text for text, code in codes.items() if re.fullmatch("99+", text) and code == largest > 10 * second > 0]
+    notes.with_items(
+        f"The {role} {{}} is unlike the other codes, and was kept. List it in `missing` if it stands for no value.",
+        [text for text in odd if text not in nulls],
+    )
+    return nulls
 
 
 def plain(text: str) -> str:

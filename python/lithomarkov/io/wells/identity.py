@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
@@ -30,6 +31,22 @@ def spellings(table: Table, heading: str) -> NDArray[np.object_]:
     """The ids as they are written, with None for an empty cell."""
     codes, values = table.distinct(heading)
     return np.array([value if tidy(value) else None for value in values], object)[codes]
+
+
+def own_name(table: Table) -> str:
+    """The name of the one well in a table that has no ids."""
+    return table.sheet or PurePath(table.name).stem
+
+
+def ids_in(table: Table, heading: str) -> set[str]:
+    return set(map(key_of, table.distinct(heading)[1])) - {""}
+
+
+def mark_excluded(table: Table, heading: str, exclude: list[str]) -> None:
+    """So that a fault in a well that is to be left out cannot stop the others from being read."""
+    if exclude:
+        keys = keys_of(pd.Series(spellings(table, heading)).ffill())
+        table.unwanted = pd.Series(keys).isin(set(map(key_of, exclude))).to_numpy()
 
 
 def keys_of(ids: "pd.Series[str]") -> NDArray[np.object_]:

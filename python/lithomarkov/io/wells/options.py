@@ -1,7 +1,7 @@
 """The options of `read_wells`, checked."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 import numpy as np
@@ -9,11 +9,13 @@ import numpy as np
 from ..._checks import finite, one_of, positive
 from ...errors import InputError
 from ...labels import Label, as_label
+from ..spellings import METRES
 from ..table import tidy
 
-METRES = {"m": 1.0, "ft": 0.3048, "us-ft": 1200 / 3937, "cm": 0.01}
-VERTICALS = ("depth", "elevation")
+VERTICALS = ("depth", "elevation", "subsea")
 ANGLES = ("dip", "inclination")
+OF_COLLARS = ("well", "x", "y", "ground", "total", "azimuth", *ANGLES)
+OF_SURVEYS = ("well", "depth", "top", "base", "azimuth", *ANGLES)
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class Options:
     missing: list[str]
     exclude: list[str]
     merge_case: bool
+    collar_columns: dict[str, str]
+    survey_columns: dict[str, str]
 
     def __post_init__(self) -> None:
         choices = {"vertical": VERTICALS, "units": METRES, "xy_units": (*METRES, "degrees"), "angles": ANGLES}
@@ -41,6 +45,21 @@ class Options:
             raise InputError(f"merge_case is {self.merge_case!r:.60}; give True or False.")
         if self.step is not None:
             positive(self.step, "step")
+
+    @property
+    def of_collars(self) -> "Options":
+        """As they hold for a table of collars, to which `x`, `y` and `ground` apply as well as to the logs."""
+        return replace(self, named=self.named | self.collar_columns)
+
+    @property
+    def of_surveys(self) -> "Options":
+        return replace(self, named=self.survey_columns, constants={}, indicators=[])
+
+
+def check_columns(columns: object, name: str, roles: tuple[str, ...]) -> dict[str, str]:
+    if not isinstance(columns, Mapping | None):
+        raise InputError(f"{name} is {columns!r:.60}; map roles to headings, as in {{'well': 'RegNo'}}.")
+    return {one_of(role, f"A role in {name}", roles): tidy(heading) for role, heading in (columns or {}).items()}
 
 
 def split_columns(given: Mapping[str, object]) -> tuple[dict[str, str], dict[str, float], list[str]]:

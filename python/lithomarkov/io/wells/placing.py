@@ -13,72 +13,116 @@ _DRIFT = 1.0  # How far sideways a piece of an inclined hole may run, in the uni
 _MOST_PIECES = 1_000_000  # Beyond this many further intervals, the pieces grow instead.
 
 
-def levels_of(rows: pd.DataFrame, heading: str | None, notes: Notes) -> pd.DataFrame:
-    """The points (well, depth, z) at which a column of elevations ties depths down. There may be none."""
-    if heading is None or "z" not in rows:
-        return pd.DataFrame({"well": [], "depth": [], "z": []})
-    rows = rows[rows.z.notna()]
+def levels_of(rows: pd.DataFrame, headings: dict[str, str], notes: Notes) -> pd.DataFrame:
+    """The points (well, depth, z) at which elevations or true vertical depths tie depths down. There may be none."""
+    parts = [_of_elevations(rows[rows.z.notna()], headings["z"], notes)] if "z" in rows else []
+    if "tvd" in rows:
+        rows = rows[rows.tvd.notna()]
+        down = rows.tvd * np.sign(rows.tvd.groupby(rows.source).transform("sum"))
+        z = (rows.ground if _has_ground(rows) else 0) - down
+        parts.append(pd.DataFrame({"well": rows.well, "depth": rows.down, "z": z, "from_ground": True}).dropna())
+    if not parts:
+        return pd.DataFrame({"well": [], "depth": [], "z": [], "from_ground": []})
+    return pd.concat(parts).sort_values("depth", kind="stable").drop_duplicates(["well", "depth"])
+
+
+def _of_elevations(rows: pd.DataFrame, heading: str, notes: Notes) -> pd.DataFrame:
     if "down" in rows:
         depth = rows.down
+        z = rows.z * _upward(rows, depth, heading, notes)
     else:
         places = {"middle": (rows.upper + rows.lower) / 2, "top": rows.upper, "base": rows.lower}
-        spread = {name: (rows.z + at).groupby(rows.well, observed=True).std().sum() for name, at in places.items()}
+        z = rows.z * _upward(rows, rows.upper, heading, notes)
+        spread = {name: (z + at).groupby(rows.well, observed=True).std().sum() for name, at in places.items()}
         place = min(spread, key=lambda name: round(spread[name], 6))
         notes.add(f"{heading!r} changes down the holes, and was read as the elevation of each interval's {place}.")
         depth = places[place]
-    levels = pd.DataFrame({"well": rows.well, "depth": depth, "z": rows.z}).sort_values("depth", kind="stable")
-    wells = levels.groupby("well", observed=True)
-    if (wells.z.last() > wells.z.first()).mean() > 0.5:
+    return pd.DataFrame({"well": rows.well, "depth": depth, "z": z, "from_ground": False})
+
+
+def _upward(rows: pd.DataFrame, depth: "pd.Series[float]", heading: str, notes: Notes) -> Floats:
+    """For each row, -1 if its table's `z` rises down most holes, and otherwise 1."""
+    wells = rows.iloc[np.argsort(depth.to_numpy(), kind="stable")].groupby(["source", "well"], observed=True).z
+    rises = (wells.last() > wells.first()).groupby("source").mean() > 0.5
+    if rises.any():
         notes.add(f"{heading!r} rises down the holes, and was read as depth below the datum.")
-        levels["z"] = -levels.z
-    return levels
+    return np.where(rises.reindex(rows.source), -1.0, 1.0)
+
+
+def _has_ground(rows: pd.DataFrame) -> bool:
+    return "ground" in rows and bool(rows.ground.notna().any())
 
 
 def placed(rows: pd.DataFrame, levels: pd.DataFrame, stations: pd.DataFrame | None, notes: Notes) -> pd.DataFrame:
     """Place depths by the elevations beside them if there are any, else by a survey, else straight below the ground."""
     rows = rows.reset_index(drop=True)
     tied = rows.well.isin(levels.well.unique()).to_numpy()
-    if "ground" not in rows or rows.ground.isna().all():
-        if not tied.any():
-            notes.add("No ground level is given, so depths count from an elevation of 0. Set `ground` or `collars`.")
-        surface = np.full(len(rows), np.nan if tied.any() else 0)
+    if _has_ground(rows):
+        rows = rows.assign(surface=_one_ground_a_hole(rows, notes))
     else:
-        surface = rows.ground.to_numpy()
-    top, base = surface - rows.upper.to_numpy(), surface - rows.lower.to_numpy()
-    if tied.any():
-        points, members = levels.groupby("well", observed=True).indices, rows.groupby("well", observed=True).indices
-        depth, z, upper, lower = (column.to_numpy() for column in (levels.depth, levels.z, rows.upper, rows.lower))
-        for well in points.keys() & members.keys():
-            known, wanted = points[well], members[well]
-            top[wanted], base[wanted] = (_elevations(end[wanted], depth[known], z[known]) for end in (upper, lower))
-    rows = rows.assign(top=top, base=base, surface=surface)
-    lost = np.isnan(top)
+        from_zero = levels.from_ground.all()
+        if from_zero:
+            notes.add("No ground level is given, so depths count from an elevation of 0. Set `ground` or `collars`.")
+        rows = rows.assign(surface=0.0 if from_zero else np.nan)
+    lost = rows.surface.isna().to_numpy() & ~tied
     if lost.all():
         raise InputError(f"The wells {listed(rows.well.unique())} have no ground level; give it in `ground`.")
     notes.by_well("Logs without a ground level were left out", rows.well[lost].drop_duplicates())
+    rows = rows.assign(top=rows.surface - rows.upper, base=rows.surface - rows.lower)
     if stations is not None:
         free = rows[~lost & ~tied]
         if free.key.isin(stations.key[stations.depth > 0]).any():
             notes.by_well(
                 "Holes without a survey count as vertical", free.well[~free.key.isin(stations.key)].drop_duplicates()
             )
-        inclined = rows.key.isin(stations.key[stations.inclination > 0])
-        notes.by_well(
-            "Surveys were not used where the logs give elevations", rows.well[inclined & tied].drop_duplicates()
-        )
-        inclined &= ~tied & ~lost
+        inclined = rows.key.isin(stations.key[stations.inclination > 0]) & ~lost
+        # Where the rows have their own x and y, the survey would move them a second time.
+        places = rows[inclined & tied].groupby("well", observed=True)[["x", "y"]].nunique().max(axis=1)
+        notes.by_well("Surveys were not used where the logs give x, y and z", places.index.to_series()[places > 1])
+        inclined &= ~rows.well.isin(places.index[places > 1])
         rows = pd.concat([rows[~inclined & ~lost], *_along_surveys(rows[inclined], stations, notes)])
         rows = rows.iloc[np.argsort(rows.well.cat.codes, kind="stable")]
     elif lost.any():
         rows = rows[~lost]
+    if tied.any():
+        rows = _tied(rows, levels)
     level = (rows.top - rows.base).abs() <= TOUCHING
     notes.by_well("Level stretches of holes have no thickness, and were left out", rows.well[level].drop_duplicates())
     return rows.assign(top=np.maximum(rows.top, rows.base), base=np.minimum(rows.top, rows.base))[~level]
 
 
+def _one_ground_a_hole(rows: pd.DataFrame, notes: Notes) -> "pd.Series[float]":
+    """Depths that count from different levels would part or overlap. Each file of a well may have its own."""
+    if not ((rows.well.cat.codes.diff() == 0) & (rows.ground.diff().abs() > TOUCHING)).any():
+        return rows.ground
+    first = rows.groupby(["source", "well", "x", "y"], observed=True).ground.transform("first")
+    notes.by_well(
+        "The ground level changes down a hole, and that of its highest row was taken",
+        rows.well[(rows.ground - first).abs() > TOUCHING].drop_duplicates(),
+        "If the rows are of different holes, set `well` to the column that tells them apart.",
+    )
+    return first
+
+
+def _tied(rows: pd.DataFrame, levels: pd.DataFrame) -> pd.DataFrame:
+    points, members = levels.groupby("well", observed=True).indices, rows.groupby("well", observed=True).indices
+    depth, z, upper, lower = (column.to_numpy() for column in (levels.depth, levels.z, rows.upper, rows.lower))
+    top, base = rows.top.to_numpy(copy=True), rows.base.to_numpy(copy=True)
+    for well in points.keys() & members.keys():
+        known, wanted = points[well], members[well]
+        ends = _elevations(np.r_[upper[wanted], lower[wanted]], depth[known], z[known])
+        top[wanted], base[wanted] = ends.reshape(2, -1)
+    return rows.assign(top=top, base=base)
+
+
 def _elevations(depths: Floats, known: Floats, z: Floats) -> Floats:
-    """Interpolate between known points, and go on vertically beyond them."""
-    return np.interp(depths, known, z + known) - depths
+    """Interpolate between known points. Beyond them the hole keeps the slope of as long a stretch within them."""
+    found = np.interp(depths, known, z)
+    for end, beyond in ((0, np.minimum(depths - known[0], 0)), (-1, np.maximum(depths - known[-1], 0))):
+        inner = np.clip(known[end] - beyond[abs(beyond).argmax()], known[0], known[-1])
+        slope = (np.interp(inner, known, z) - z[end]) / (inner - known[end]) if inner != known[end] else -1.0
+        found += beyond * np.clip(slope, -1, 1)
+    return found
 
 
 def _along_surveys(rows: pd.DataFrame, stations: pd.DataFrame, notes: Notes) -> list[pd.DataFrame]:
@@ -114,6 +158,8 @@ def _along_surveys(rows: pd.DataFrame, stations: pd.DataFrame, notes: Notes) -> 
         rows.assign(
             x=rows.x + points[:, 1, 0],
             y=rows.y + points[:, 1, 1],
+            upper=depths[:, 0],
+            lower=depths[:, 2],
             top=rows.surface - points[:, 0, 2],
             base=rows.surface - points[:, 2, 2],
         )

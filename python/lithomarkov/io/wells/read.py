@@ -5,21 +5,22 @@ from typing import Any
 
 import pandas as pd
 
-from ...errors import InputError, listed, warn
+from ...errors import InputError, warn
 from ...wells import Wells
-from .columns import VERTICAL
+from .degrees import check_not_degrees, projected
 from .facies import clean_labels, final_labels
 from .identity import name_wells, without_excluded
-from .layout import Layout, collars_layout, logs_layout
 from .notes import Notes
-from .options import Options, as_texts, check_groups, split_columns
+from .options import OF_COLLARS, OF_SURVEYS, Options, as_texts, check_columns, check_groups, split_columns
 from .placing import levels_of, placed
+from .plan import Plan, plan_of
+from .reading import described
 from .repairs import repaired
 from .rows import fill_down_wells, gather, length_columns
-from .site import note_positions, note_wandering
-from .sources import Source, Tables, open_sources
-from .surveys import note_unused_angles, read_stations, survey_layout
-from .units import Lengths, check_not_degrees, projected
+from .site import note_datums, note_positions, note_wandering, note_zeros
+from .sources import Source, open_sources
+from .surveys import read_stations, without_faulty_surveys
+from .units import Lengths
 from .vertical import to_intervals
 
 
@@ -51,11 +52,13 @@ def read_wells(
     merge_case: bool = True,
     encoding: str | None = None,
     decimal: str | None = None,
+    collar_columns: Mapping[str, str] | None = None,
+    survey_columns: Mapping[str, str] | None = None,
 ) -> Wells:
     """Read borehole logs from CSV and other text tables, .xlsx, AGS4, AGS3, LAS, GSLIB, Parquet or DataFrames.
 
     Columns that are not named are recognised from their headings. Each repair and each assumption is given as an
-    `InputWarning`, and kept in `.notes` with the wells that it concerns.
+    `InputWarning`, and kept in `.notes` with the wells that it concerns. `.reading` says how the files were understood.
 
     Args:
         source: A path, a DataFrame, or several of them.
@@ -70,9 +73,10 @@ def read_wells(
         facies: The column of labels or codes, or a list of indicator columns.
         stratum: The column that names each interval's stratigraphic unit, such as `GEOL_GEOL`. It is never guessed.
         groups: Maps each new facies to one or more glob patterns. Labels that match none are unlogged.
-        vertical: "depth" or "elevation": what the vertical columns hold.
+        vertical: What the vertical columns hold: "depth" below the ground, "elevation", or "subsea" for depths below
+            the datum of elevations.
         step: The thickness that a point sample stands for; by default the spacing in its well.
-        units: "m", "ft", "us-ft" or "cm": the unit of lengths whose columns state none. All become metres.
+        units: The unit of lengths whose columns state none, such as "m", "ft", "us-ft" or "mm". All become metres.
         xy_units: The same for x and y alone, or "degrees" to project longitude and latitude to UTM.
         angles: "dip" if a survey's angles are from the horizontal, "inclination" if from the vertical.
         missing: Further labels or numbers that stand for no value.
@@ -80,6 +84,8 @@ def read_wells(
         merge_case: Whether labels that differ only in letter case are one facies.
         encoding: The text's encoding, if it is a legacy code page.
         decimal: "." or ",", where the numbers do not tell.
+        collar_columns: The headings of the collars, by role: well, x, y, ground, total, azimuth, dip or inclination.
+        survey_columns: Those of the surveys: well, depth (or top and base), azimuth, dip or inclination.
     """
     columns = {"well": well, "x": x, "y": y, "z": z, "depth": depth, "top": top, "base": base}
     columns |= {"thickness": thickness, "ground": ground, "stratum": stratum}
@@ -95,32 +101,44 @@ def read_wells(
         missing=as_texts(missing),
         exclude=as_texts(exclude),
         merge_case=merge_case,
+        collar_columns=check_columns(collar_columns, "collar_columns", OF_COLLARS),
+        survey_columns=check_columns(survey_columns, "survey_columns", OF_SURVEYS),
     )
     notes = Notes()
     apart = {"collars": collars, "surveys": surveys}
-    wells = _read(open_sources(source, apart, options, notes, encoding=encoding, decimal=decimal), options, notes)
+    sites = open_sources(source, apart, options, notes, encoding=encoding, decimal=decimal)
+    wells = _read(plan_of(sites, options, notes, collars_given=collars is not None), options, notes)
     warn(notes.short)
     return wells
 
 
-def _read(sites: list[Tables], options: Options, notes: Notes) -> Wells:
-    rows, stations, layouts = _gathered(sites, options, notes)
+def _read(plan: Plan, options: Options, notes: Notes) -> Wells:
+    layouts = [*plan.logs, *plan.collars]
     headings = {role: heading for layout in reversed(layouts) for role, heading in layout.roles.items()}
+    columns = [pair for layout in (*layouts, *plan.surveys) for pair in length_columns(layout).items()]
+    lengths = Lengths(columns, options, notes)
+    note_datums(layouts, notes)
+    rows = gather(plan.pairs, lengths, options, notes)
+    surveys = [read_stations(layout, rows.well, lengths, options, notes) for layout in plan.surveys]
     rows = without_excluded(name_wells(fill_down_wells(rows, notes), notes), options.exclude)
+    rows, stations = without_faulty_surveys(rows, surveys)
+    note_zeros(rows, notes, in_degrees=options.xy_units == "degrees")
     if options.xy_units == "degrees":
         rows = projected(rows, notes)
+    if "east" in rows:
+        rows = rows.assign(x=rows.x + rows.east.fillna(0), y=rows.y + rows.north.fillna(0))
     rows = rows.assign(facies=clean_labels(rows.facies, options, notes))
     if "stratum" in rows:
         rows = rows.assign(stratum=clean_labels(rows.stratum, options, notes, "stratum"))
     named = rows.well.drop_duplicates()
 
-    rows, is_depth = to_intervals(rows, headings, options, notes, sampled=layouts[0].table.sheet == "LAS")
-    levels = levels_of(rows, headings.get("z") if is_depth else None, notes)
+    rows, axis, each_row = to_intervals(rows, headings, options, notes, sampled=plan.logs[0].table.format == "LAS")
+    levels = levels_of(rows, headings, notes) if axis is not None and axis.from_ground else None
     if len(rows) and not options.constants.keys() >= {"x", "y"}:
         note_positions(rows, notes)
     rows, order = final_labels(repaired(rows, notes), options, notes)
     note_wandering(rows, notes)
-    if is_depth:
+    if levels is not None:
         rows = placed(rows, levels, stations, notes)
     else:
         rows = rows.assign(top=0 - rows.upper, base=0 - rows.lower)
@@ -132,38 +150,10 @@ def _read(sites: list[Tables], options: Options, notes: Notes) -> Wells:
     notes.by_well("Nothing is left of the log", named[~named.isin(rows.well.unique())])
 
     ground = rows.groupby("well", observed=True).ground.first().dropna() if "ground" in rows else pd.Series()
-    table = rows.filter(["well", "x", "y", "top", "base", "facies", "stratum"])
-    return Wells(table, facies=order, ground={str(name): level for name, level in ground.items()}, notes=notes.full)
-
-
-def _gathered(
-    sites: list[Tables], options: Options, notes: Notes
-) -> tuple[pd.DataFrame, pd.DataFrame | None, list[Layout]]:
-    """The rows of all logs, the survey stations if there are any, and the layouts of the logs and then the collars."""
-    pairs: list[tuple[Layout, list[Layout]]] = []
-    surveys: dict[int, Layout] = {}
-    for site in sites:
-        for table in site.logs:
-            logs = logs_layout(table, options, notes)
-            collars = [found for one in site.collars if (found := collars_layout(one, logs, options, notes))]
-            pairs.append((logs, collars))
-            for one in site.surveys or site.collars:
-                if found := survey_layout(one, logs, notes, of_collars=not site.surveys):
-                    surveys[id(one)] = found
-            if not surveys:
-                note_unused_angles(table, notes)
-    kinds = {
-        tuple(role for role in VERTICAL[:-1] if role in logs.roles) or "z" in logs.roles: logs.table.name
-        for logs, _ in pairs
-    }
-    if len(kinds) > 1:
-        raise InputError(
-            f"{listed(kinds.values())} give depths in different ways; give them the same vertical columns."
-        )
-
-    layouts = [logs for logs, _ in pairs] + [one for _, collars in pairs for one in collars]
-    columns = [pair for layout in (*layouts, *surveys.values()) for pair in length_columns(layout).items()]
-    lengths = Lengths(columns, options, notes)
-    rows = pd.concat([gather(logs, collars, lengths, options, notes) for logs, collars in pairs], ignore_index=True)
-    stations = [read_stations(layout, rows.well, lengths, options, notes) for layout in surveys.values()]
-    return rows, pd.concat(stations, ignore_index=True) if stations else None, layouts
+    return Wells(
+        rows.filter(["well", "x", "y", "top", "base", "facies", "stratum"]),
+        facies=order,
+        ground={str(name): level for name, level in ground.items()},
+        notes=notes.full,
+        reading=described(plan, lengths, options, axis, each_row),
+    )

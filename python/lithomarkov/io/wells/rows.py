@@ -1,7 +1,5 @@
 """Gathering the logs of all tables, each row with the position of its hole."""
 
-from pathlib import PurePath
-
 import numpy as np
 import pandas as pd
 
@@ -9,7 +7,7 @@ from ...errors import InputError, listed
 from ..table import tidy
 from .columns import not_found
 from .facies import from_indicators
-from .identity import keys_of, near_misses, spellings
+from .identity import keys_of, near_misses, own_name, spellings
 from .layout import OF_WELL, Layout
 from .notes import Notes
 from .options import Options
@@ -22,8 +20,27 @@ def length_columns(layout: Layout) -> dict[str, Column]:
     return {role: Column(layout.table, name) for role, name in layout.roles.items() if role not in _NOT_LENGTHS}
 
 
-def gather(logs: Layout, collars: list[Layout], lengths: Lengths, options: Options, notes: Notes) -> pd.DataFrame:
-    """The rows of one table of logs. `well` holds the ids as they are written."""
+def gather(pairs: list[tuple[Layout, list[Layout]]], lengths: Lengths, options: Options, notes: Notes) -> pd.DataFrame:
+    """The rows of the logs, with what their collars say. `well` is the id as written; `source` numbers the tables."""
+    # Logs with the same collars are joined to them at once: a hole that one table lacks may be in the next.
+    groups: dict[object, list[int]] = {}
+    for source, (_, collars) in enumerate(pairs):
+        key = tuple((id(one.table), *one.roles.items(), one.link) for one in collars)
+        groups.setdefault(key or source, []).append(source)
+    parts = []
+    for sources in groups.values():
+        logs, collars = pairs[sources[0]]
+        collars = [one for one in collars if len(one.roles) > 1 and one.link == collars[0].link]
+        link = collars[0].link if collars else None
+        own = [_own_rows(pairs[source][0], link, lengths, options, notes).assign(source=source) for source in sources]
+        rows = pd.concat(own, ignore_index=True)
+        if collars:
+            rows = _with_collars(rows, logs, collars, lengths, notes)
+        parts.append(_with_position(rows, logs, collars, options, notes))
+    return pd.concat(parts, ignore_index=True).sort_values("source", kind="stable", ignore_index=True)
+
+
+def _own_rows(logs: Layout, link: str | None, lengths: Lengths, options: Options, notes: Notes) -> pd.DataFrame:
     table = logs.table
     rows = _numbers(logs, lengths)
     for role in options.constants:
@@ -35,21 +52,27 @@ def gather(logs: Layout, collars: list[Layout], lengths: Lengths, options: Optio
     if "stratum" in logs.roles:
         rows["stratum"] = table.texts(logs.roles["stratum"])
     rows["well"] = _ids(logs, rows, notes)
-    if collars := [layout for layout in collars if len(layout.roles) > 1]:
-        rows = _with_collars(rows, logs, collars, lengths, notes)
+    if link is not None:
+        rows["link"] = pd.Series(spellings(table, link)).groupby(rows.well).transform("first").fillna(rows.well)
+    return rows
 
-    where = collars[0].table if collars else table
+
+def _with_position(
+    rows: pd.DataFrame, logs: Layout, collars: list[Layout], options: Options, notes: Notes
+) -> pd.DataFrame:
+    where = collars[0].table if collars else logs.table
     for role in ("x", "y", "ground"):
         if role in options.named and role not in rows:
             raise not_found(where, role, options)
     if "x" not in rows and "y" not in rows and len(set(keys_of(rows.well))) == 1:
         notes.add(
-            f"{table.name} gives no position, so its well was put at x = 0, y = 0. Set `collars`, or `x` and `y`."
+            f"{logs.table.name} gives no position, so its well was put at x = 0, y = 0. Set `collars`, or `x` and `y`."
         )
         return rows.assign(x=0.0, y=0.0)
     for role in ("x", "y"):
         if role not in rows:
-            raise not_found(where, role, options, f"; or give `collars`; or `{role}=0` if it does not matter")
+            remedy = f"{'' if collars else '; or give `collars`'}; or `{role}=0` if it does not matter"
+            raise not_found(where, role, options, remedy)
     return rows
 
 
@@ -64,7 +87,7 @@ def _ids(logs: Layout, rows: pd.DataFrame, notes: Notes) -> "pd.Series[str]":
         position = [role for role in ("x", "y") if role in logs.roles]
         hole = rows[position].ffill().groupby(position, sort=False, dropna=False).ngroup() if position else None
         if hole is None or hole.max() == 0:
-            return pd.Series(table.sheet or PurePath(table.name).stem, rows.index)
+            return pd.Series(own_name(table), rows.index)
         notes.add(f"{table.name} has no column of ids, so each position is a well, numbered from 1. Or set `well`.")
         return (hole + 1).astype(str)
     ids = pd.Series(spellings(table, logs.roles["well"]))
@@ -87,7 +110,7 @@ def _with_collars(
     collars = pd.concat(parts, ignore_index=True).dropna(subset="well")
     collars["key"] = keys_of(collars.well)
     roles = [role for role in OF_WELL if role in collars]
-    codes, ids = pd.factorize(rows.well)
+    codes, ids = pd.factorize(rows.pop("link") if "link" in rows else rows.well)
     # An id as it is written comes first: two collars whose ids differ only in spaces may be two holes.
     exact = collars.groupby("well", sort=False)[roles].first().reindex(ids)
     loose = collars.groupby("key", sort=False)[roles].first().reindex(keys_of(pd.Series(ids)))
@@ -98,7 +121,7 @@ def _with_collars(
             f"No id in {logs.table.name} ({listed(map(tidy, ids), 4)}) is among those in {layouts[0].table.name} "
             f"({listed(map(tidy, collars.well.unique()), 4)}){hint}; spell them alike, or set `well` or `collars`."
         )
-    names = pd.Series([tidy(name) for name in ids])
+    names = rows.well.groupby(codes).first().map(tidy)
     notes.by_well(f"Logs without a collar were left out{hint}", names[~matched], "Spell the ids alike in both tables.")
     notes.by_well("Collars without a log were left out", collars.well[~collars.key.isin(loose.index)].map(tidy))
     apart = collars.well.isin(ids)
@@ -113,7 +136,7 @@ def _with_collars(
 
 def fill_down_wells(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """Give each row what another row of its well says of the hole, and leave out the wells that have no position."""
-    for role in (role for role in OF_WELL if role in rows and rows[role].isna().any()):
+    for role in (role for role in (*OF_WELL, "east", "north") if role in rows and rows[role].isna().any()):
         rows = rows.assign(**{role: rows[role].groupby(rows.well, observed=True).ffill()})
         rows = rows.assign(**{role: rows[role].groupby(rows.well, observed=True).bfill()})
     lost = rows.x.isna() | rows.y.isna()

@@ -1,20 +1,23 @@
 """Sorting the tables of the files into logs, collars and surveys."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 import pandas as pd
 
 from ..._files import PathLike
 from ...errors import InputError, listed
-from ..table import Table, tidy
+from ..ags import no_geology
+from ..table import NoRowsError, Table, tidy
 from ..text import read_tables
-from .columns import VERTICAL, candidates, recognised
+from .columns import VERTICAL, candidates
+from .degrees import read_minutes_and_seconds
 from .facies import indicator_columns
+from .geometry import read_points
 from .headings import rank
 from .notes import Notes
-from .options import Options
+from .options import ANGLES, Options
 
 Source = PathLike | pd.DataFrame
 
@@ -26,6 +29,7 @@ class Tables:
     logs: list[Table] = field(default_factory=list)
     collars: list[Table] = field(default_factory=list)
     surveys: list[Table] = field(default_factory=list)
+    idle: list[Table] = field(default_factory=list)  # The other sheets of the logs' file.
 
 
 def open_sources(
@@ -44,14 +48,33 @@ def open_sources(
         roles = ("x", "y", "ground", *VERTICAL)
         return tidy(heading).casefold() not in texts and any(rank(heading, role) is not None for role in roles)
 
-    files = [read_tables(one, encoding=encoding, decimal=decimal, is_measure=is_length) for one in _several(source)]
+    def opened(one: Source, is_measure: Callable[[str], bool] = lambda _: False) -> list[Table]:
+        tables = read_tables(one, encoding=encoding, decimal=decimal, is_measure=is_measure)
+        for table in tables:
+            if not _has(table, ["x"], options.of_collars):
+                read_points(table)
+            read_minutes_and_seconds(table, options)
+        return tables
+
+    files: list[list[Table]] = []
+    empty = []
+    for one in _several(source):
+        try:
+            tables = opened(one, is_length)
+        except NoRowsError as cause:
+            empty.append(cause)
+            notes.add(f"{str(cause).rpartition(';')[0]}, and was left out.")
+        else:  # The logs of one LAS file need not have the same curves.
+            files += [[table] for table in tables] if tables[0].format == "LAS" else [tables]
+    if not files:
+        raise empty[0]
     apart = Tables()
     for kind, value in given.items():
         if value is None:
             continue
         sheets = [table for tables in files for table in tables if isinstance(value, str) and _is_sheet(table, value)]
         files = [[table for table in tables if table not in sheets] for tables in files]
-        tables = sheets or read_tables(value, encoding=encoding, decimal=decimal)
+        tables = sheets or opened(value)
         fitting = _is_collars if kind == "collars" else _is_surveys
         setattr(apart, kind, [table for table in tables if fitting(table, options)] or tables[:1])
 
@@ -67,10 +90,19 @@ def open_sources(
     used = [table for site in sites for table in (*site.logs, *site.collars, *site.surveys)]
     for tables in files:
         if tables and not any(table in used for table in tables):
-            notes.add(f"{tables[0].name} has no columns recognised as logs, collars or surveys, and was left out.")
+            lacks = "columns recognised as logs, collars or surveys"
+            if tables[0].format == "AGS":
+                lacks = "column of facies" if any(table.sheet == "GEOL" for table in tables) else "rows in a GEOL group"
+            notes.add(f"{_file_of(tables[0])} has no {lacks}, and was left out.")
+    for site in sites:
+        site.idle = [table for tables in files if site.logs[0] in tables for table in tables if table not in used]
     for note in (note for table in used for note in table.notes):
         notes.add(note)
     return sites
+
+
+def _file_of(table: Table) -> str:
+    return table.name.removesuffix(f", group {table.sheet}")
 
 
 def _several(source: Source | Iterable[Source]) -> list[Source]:
@@ -92,6 +124,8 @@ def _has(table: Table, roles: Iterable[str], options: Options) -> bool:
 
 
 def _is_logs(table: Table, options: Options) -> bool:
+    if table.format == "AGS" and table.sheet != "GEOL":
+        return False
     if options.sheet is not None and table.sheet is not None:
         return _is_sheet(table, options.sheet)
     return _has(table, VERTICAL, options) and (
@@ -100,12 +134,12 @@ def _is_logs(table: Table, options: Options) -> bool:
 
 
 def _is_collars(table: Table, options: Options) -> bool:
-    return _has(table, ["x"], options) or _has(table, ["ground"], options)
+    return _has(table, ["x", "ground"], options.of_collars)
 
 
 def _is_surveys(table: Table, options: Options) -> bool:
-    angles = recognised(table, "azimuth") and (recognised(table, "dip") or recognised(table, "inclination"))
-    return bool(angles) and not _has(table, ["x"], options)
+    angles = _has(table, ["azimuth"], options.of_surveys) and _has(table, ANGLES, options.of_surveys)
+    return angles and not _has(table, ["x"], options.of_collars)
 
 
 def _sorted(tables: list[Table], options: Options, notes: Notes) -> Tables:
@@ -130,6 +164,8 @@ def _likeliest(tables: list[Table], options: Options) -> Tables:
         raise InputError(
             f"There is no sheet of logs called {options.sheet!r}; set `sheet` to one of {listed(sheets, 30)}."
         )
+    if all(table.format == "AGS" and table.sheet != "GEOL" for table in tables):
+        raise no_geology(_file_of(tables[0]))
 
     def fit(table: Table) -> tuple[bool, int]:
         roles = ("facies", "top", "base", "thickness", "well")

@@ -1,18 +1,18 @@
-"""Bringing lengths to one unit, and degrees to metres."""
+"""Bringing lengths to one unit."""
 
 from dataclasses import dataclass
 
-import numpy as np
-import pandas as pd
-
 from ..._checks import Floats
 from ...errors import InputError, listed
-from .._extras import require
+from ..spellings import METRES
 from ..table import Table
 from .columns import measurements
-from .headings import says_degrees, unit_of
+from .headings import unit_of, unknown_unit
 from .notes import Notes
-from .options import METRES, Options
+from .options import Options
+
+_FLAT = ("x", "y", "east", "north")
+_OF_SITES = ("m", "ft", "us-ft", "cm")  # A model may be built in these, and a ground level be given in them.
 
 
 @dataclass(frozen=True)
@@ -26,71 +26,60 @@ class Column:
 
 
 class Lengths:
-    """Reads columns of lengths. They keep the files' unit, unless units differ or are given: then all are metres."""
+    """Reads columns of lengths. They keep the files' unit if it is one, and a usual one; otherwise all are metres."""
 
     def __init__(self, columns: list[tuple[str, Column]], options: Options, notes: Notes) -> None:
         self._options, self._notes = options, notes
-        flat = {column.unit for role, column in columns if role in ("x", "y")} - {None}
-        upright = [unit for role, column in columns if role not in ("x", "y") and (unit := column.unit)]
-        stated = {*flat, *upright}
-        self._convert = len(stated) > 1 or options.units is not None or options.xy_units is not None
+        for role, column in columns:
+            self._check_known(role, column)
+        flat = [unit for role, column in columns if role in ("x", "y") and (unit := column.unit)]
+        upright = [unit for role, column in columns if role not in _FLAT and (unit := column.unit)]
+        stated = {unit for _, column in columns if (unit := column.unit)}
+        is_given = options.units is not None or options.xy_units is not None
+        self._convert = is_given or len(stated) > 1 or not stated <= set(_OF_SITES)
         self._upright = options.units or next(iter(upright), None)
-        silent = [column.heading for role, column in columns if role not in ("x", "y") and column.unit is None]
+        self._flat = options.xy_units or options.units or (flat[0] if len(set(flat)) == 1 else None)
+        silent = {column.heading: role for role, column in columns if role not in _FLAT and column.unit is None}
         if silent and options.units is None and len(set(upright)) > 1:
             raise InputError(
                 f"The columns have different units, and {listed(silent)} states none; set `units` to 'm' or 'ft'."
             )
-        if silent and options.units is None and self._upright not in (None, "m"):
-            notes.add(
-                f"{listed(silent)} states no unit, and was read in {self._upright}. If that is wrong, set `units`."
+        if options.units is None and self._upright not in (None, "m"):
+            for unit in dict.fromkeys(map(self._assumed, silent.values())):
+                headings = [heading for heading, role in silent.items() if self._assumed(role) == unit]
+                notes.add(f"{listed(headings)} states no unit, and was read in {unit}. If that is wrong, set `units`.")
+        self.unit = "m" if self._convert else next(iter(stated), None)
+        if self.unit not in (None, "m"):
+            notes.add(f"Lengths are in {self.unit}, and stay so. Set `units={self.unit!r}` to convert them to metres.")
+
+    def _check_known(self, role: str, column: Column) -> None:
+        option = "xy_units" if role in _FLAT else "units"
+        unknown = unknown_unit(column.heading, column.table.units.get(column.heading, ""))
+        if unknown is not None and (self._options.units or getattr(self._options, option)) is None:
+            raise InputError(
+                f"{column.table.name}: the column {column.heading!r} is in {unknown[:40]!r}, which is no known unit of "
+                f"length; convert it, or set `{option}` to the unit that it is in."
             )
-        if not self._convert and stated - {"m"}:
-            unit = next(iter(stated))
-            notes.add(f"Lengths are in {unit}, and stay so. Set `units={unit!r}` to convert them to metres.")
+
+    def _assumed(self, role: str) -> str | None:
+        """The unit of a column that states none. Depths may be in mm, but a ground level beside them is not."""
+        if role in ("x", "y"):
+            return self._flat
+        is_unusual = self._options.units is None and self._upright not in (None, *_OF_SITES)
+        return "m" if role == "ground" and is_unusual else self._upright
+
+    def unit_of(self, role: str, column: Column) -> str | None:
+        """The unit in which a column is read, if the files or the options tell."""
+        return column.unit or self._assumed(role)
 
     def read(self, role: str, column: Column) -> Floats:
-        values = measurements(column.table, column.heading, self._options, self._notes)
-        given = self._options.xy_units or self._options.units if role in ("x", "y") else self._upright
-        unit = column.unit or given
+        values = measurements(column.table, column.heading, self._options, self._notes, is_ground=role == "ground")
+        unit = self.unit_of(role, column)
         if not self._convert or unit is None or unit in ("m", "degrees"):
             return values
         self._notes.add(f"Column {column.heading!r} was converted from {unit} to metres.")
         return values * METRES[unit]
 
     def constant(self, role: str) -> float:
-        unit = self._options.xy_units or self._options.units if role in ("x", "y") else self._upright
+        unit = self._options.xy_units or self._options.units if role in _FLAT else self._assumed(role)
         return self._options.constants[role] * (METRES.get(unit or "m", 1) if self._convert else 1)
-
-
-def check_not_degrees(rows: pd.DataFrame, headings: list[str], options: Options) -> None:
-    """Refuse positions that are in degrees by their headings, or whose holes are far longer than the site is wide."""
-    if options.xy_units is not None or len(headings) < 2:
-        return
-    x, y = rows.x.to_numpy(), rows.y.to_numpy()
-    if max(abs(x).max(), abs(y).max()) > 360 or min(abs(x).max(), abs(y).max()) > 90:
-        return
-    width = max(np.ptp(x), np.ptp(y))
-    length = (rows.top - rows.base).groupby(rows.well, observed=True).sum().median()
-    fine = not np.allclose([x, y], np.round([x, y], 1), rtol=0, atol=1e-9)
-    off_origin = max(abs(x).min(), abs(y).min()) > 3 * width
-    if (any(map(says_degrees, headings)) and width > 0) or (0 < width < min(5, length) and fine and off_origin):
-        raise InputError(
-            f"The columns {listed(headings)} look like degrees (x {x.min():.7g} to {x.max():.7g}, y {y.min():.7g} to "
-            f"{y.max():.7g}), and distances need a length. Set `x` and `y` to projected coordinates, or "
-            "`xy_units='degrees'` to project these to UTM, or `xy_units='m'` if they are lengths."
-        )
-
-
-def projected(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    """Longitude and latitude on WGS 84, as metres in the UTM zone of the site."""
-    if (bad := (rows.x.abs() > 360) | (rows.y.abs() > 84)).any():
-        row = rows[bad].iloc[0]
-        raise InputError(
-            f"Well {row.well!r} lies at {row.x:g}, {row.y:g}, which is no longitude and latitude that UTM covers; "
-            "check `x`, `y` and `xy_units`."
-        )
-    pyproj = require("pyproj", "crs", "Projecting degrees")
-    code = (32601 if rows.y.median() >= 0 else 32701) + int((rows.x.quantile(0.5, "lower") + 180) % 360 // 6)
-    x, y = pyproj.Transformer.from_crs(4326, code, always_xy=True).transform(rows.x.to_numpy(), rows.y.to_numpy())
-    notes.add(f"Longitude and latitude were taken to be on WGS 84, and projected to UTM metres, EPSG:{code}.")
-    return rows.assign(x=x, y=y)
