@@ -5,7 +5,8 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 import lithomarkov as lm
-from lithomarkov.plot.lines import section_lines
+from lithomarkov.grids.informed import far_from_logs
+from lithomarkov.plot.lines import draw_line, section_lines
 
 REALIZATIONS = 3
 
@@ -13,13 +14,12 @@ REALIZATIONS = 3
 def draw_sheet(title: str, wells: lm.Wells, grid: lm.Grid, path: Path) -> Path:
     """A row for each realization, along the site and across it."""
     result = lm.MarkovField.fit(wells).simulate(grid, wells, n=REALIZATIONS, rng=0, progress=False)
-    lines = section_lines(grid, wells)
+    lines, far = section_lines(grid, wells), far_from_logs(wells, grid)
     figure = Figure(figsize=(16, 3 * REALIZATIONS), layout="constrained")
-    rows = figure.subplots(REALIZATIONS, len(lines), squeeze=False, sharey=True, width_ratios=[3, 2][: len(lines)])
+    rows = figure.subplots(REALIZATIONS, len(lines), squeeze=False, width_ratios=[3, 2][: len(lines)])
     for index, row in enumerate(rows):
         for ax, line, way in zip(row, lines, ("along", "across"), strict=False):
-            shown = {"along": line.ends, "within": line.within, "legend": ax is rows[0, -1]}
-            lm.plot.section(result, realization=index, wells=wells, shade=True, ax=ax, **shown)
+            draw_line(ax, result, line, wells, far, realization=index, legend=ax is rows[0, -1])
             ax.set(title=f"Realization {index}, {way} the site", xlabel="")
     figure.suptitle(f"{title}: {len(wells)} wells, cells of {grid.dx:g} x {grid.dy:g} x {grid.dz:g}")
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -60,6 +60,9 @@ def test_areas_are_compact_and_keep_wells_at_one_place_together():
     table = pd.DataFrame({"well": range(128), "x": x, "y": y, "top": 1, "base": 0, "facies": "clay"})
     area = np.array(list(areas_of(lm.Wells(table)).values()))
     assert len(set(area)) == len(set(zip(area, x // 2, y // 2, strict=True))) == 16
+    twins = lm.Wells(table.assign(facies=np.array(FACIES)[(x + y) % 3]))
+    folds = lm.cross_validate(lm.MarkovField(z=VERTICAL, lateral_lengths=2), twins).samples.groupby(["x", "y"]).fold
+    assert folds.nunique().max() == 1 and folds.first().nunique() == 5
     assert len(set(areas_of(lm.Wells(table.head(5))).values())) == 4
     with pytest.raises(lm.InputError, match="at 3 different places"):
         areas_of(lm.Wells(table.iloc[[0, 1, 2, 64]]))

@@ -233,3 +233,10 @@ def test_the_first_section_follows_a_corridor_of_wells():
     along, across = section_lines(BOX, lm.Wells(table))
     np.testing.assert_allclose(along.ends, [[0, 20], [380, 400]], atol=1e-6)
     assert np.diff(across.ends, axis=0).sum() == pytest.approx(0, abs=1e-6)
+
+
+def test_a_section_shows_few_of_many_wells_and_little_of_the_ground_below_them(truth):
+    many = drilled(truth, 900)
+    line = section_lines(GRID, many)[0]
+    assert 15 < len(line.wells_on(GRID, many)) <= 26
+    assert line.lowest_shown(GRID, np.broadcast_to(Z < 50, BOX.shape)) == 40

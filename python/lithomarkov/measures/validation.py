@@ -64,7 +64,7 @@ def cross_validate(
             raise InputError(f'folds is {folds!r:.60}; give a number, "areas", or the fold of each well.')
         area_of = areas_of(wells)
         folds = {name: fold_of_area(area) for name, area in area_of.items()}
-    fold_of = _folds(folds, wells.names, random)
+    fold_of = _folds(folds, wells, random)
     samples, step = _samples(wells)
     samples["fold"] = samples.well.map(fold_of)
     if area_of:
@@ -131,12 +131,16 @@ def _fitted(fit: Fit, known: Wells, fold: Hashable) -> Model:
     return fitted
 
 
-def _folds(folds: int | Mapping[str, Hashable], names: list[str], random: np.random.Generator) -> dict[str, Hashable]:
+def _folds(folds: int | Mapping[str, Hashable], wells: Wells, random: np.random.Generator) -> dict[str, Hashable]:
+    names = wells.names
     if len(names) < 2:
         raise InputError("There is one well, and none would be left to predict it from; give at least two.")
     if not hasattr(folds, "items"):
-        count = min(whole(folds, "folds", least=2), len(names))
-        return dict(zip(names, (random.permutation(len(names)) % count).tolist(), strict=True))
+        # Wells at one place share a fold: a model would take the one for the log of the other.
+        place = wells.intervals.drop_duplicates("well").groupby(["x", "y"], sort=False).ngroup().to_numpy()
+        place = place if place.any() else np.arange(len(names))
+        count = min(whole(folds, "folds", least=2), place.max() + 1)
+        return dict(zip(names, (random.permutation(place.max() + 1) % count)[place].tolist(), strict=True))
     given = {str(name): fold for name, fold in folds.items() if not pd.isna(np.array([fold], object)).any()}
     if absent := [name for name in names if name not in given]:
         raise InputError(f"folds has no fold for the wells {listed(absent)}; give one for each, or select the others.")

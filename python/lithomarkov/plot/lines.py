@@ -1,13 +1,19 @@
-"""Where to cut a site so that the sections show most."""
+"""The sections that show most of a site: where they run, and what is drawn on them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from numpy.typing import NDArray
 
 from .._checks import Floats
+from ..ensembles.result import grid_of
 from ..grids.grid import Grid
 from ..wells import Wells
-from .cuts import faces
+from .cuts import Curtain, faces
+from .views import section, shade_cells
 
 _BAND = 1 / 50  # Of the site's length: wells this near to a line are drawn on it.
 _STRETCHES = 25
@@ -18,6 +24,22 @@ _OFFSETS = 41
 class Line:
     ends: Floats  # (2, 2), in map coordinates.
     within: float  # How near a well must be to be drawn.
+
+    def wells_on(self, grid: Grid, wells: Wells) -> Wells | None:
+        """The nearest well to each stretch of the line. More would hide the cells."""
+        cut, collars = Curtain(grid, self.ends), wells.intervals.drop_duplicates("well")
+        along, away = cut.project(collars.x, collars.y)
+        near = collars.assign(stretch=(along / cut.chainage[-1] * _STRETCHES).round(), away=away)[away <= self.within]
+        return wells.select(near.sort_values("away").drop_duplicates("stretch").well) if len(near) else None
+
+    def lowest_shown(self, grid: Grid, far: NDArray[np.bool_]) -> float:
+        """Half as deep again as most ground along the line is informed, so that one deep hole does not squash it."""
+        cut, z = Curtain(grid, self.ends), faces(grid)[0]
+        informed = cut.values(~far if grid.active is None else ~far & grid.active) == 1
+        if not informed.any():
+            return float(z[0])
+        base = np.quantile(z[informed.argmax(axis=0)[informed.any(axis=0)]], 0.1)
+        return float(max(z[0], base - (z[-1] - base) / 2))
 
 
 def section_lines(grid: Grid, wells: Wells | None) -> list[Line]:
@@ -57,3 +79,16 @@ def _clipped(point: Floats, direction: Floats, low: Floats, high: Floats) -> Flo
     moves = abs(direction) > 1e-9
     first, last = np.sort((np.array([low, high]) - point)[:, moves] / direction[moves], axis=0)
     return np.asarray(point + np.outer([first.max(), last.min()], direction))
+
+
+def draw_line(
+    ax: Axes, result: xr.Dataset, line: Line, wells: Wells | None, far: NDArray[np.bool_] | None, **options: Any
+) -> None:
+    """A section with some of the wells on it, and the cells that are `far` from all of them shaded."""
+    grid = grid_of(result)
+    shown = None if wells is None else line.wells_on(grid, wells)
+    section(result, along=line.ends, wells=shown, within=line.within, ax=ax, **options)
+    if far is not None:
+        cut = Curtain(grid, line.ends)
+        shade_cells(ax, cut, cut.values(far) == 1)
+        ax.set_ylim(bottom=line.lowest_shown(grid, far))

@@ -251,7 +251,7 @@ def _draw_wells(
         table["at"], distance = cut.project(table.x, table.y)
         table = table[distance <= reach]
         segments = list(table[["at", "top", "at", "base"]].to_numpy(float).reshape(-1, 2, 2))
-        thin = table.well.nunique() > 2 * _MOST_NAMES  # Or they would hide the cells.
+        thin = table.well.nunique() > _MOST_NAMES  # Or they would hide the cells.
         for colours, width in (("black", 2.8 if thin else 5), (list(table.colour), 1.8 if thin else 3.2)):
             many = len(table) > _MOST_BEDS
             ax.add_collection(LineCollection(segments, colors=colours, lw=width, capstyle="butt", rasterized=many))

@@ -60,7 +60,8 @@ def checks(study: Study) -> list[Check]:
     listed = [Check(None, shares_source, wanted, found, found - wanted, chance)]
     drilled = study.redrilled if study.image is None else None
     judged = np.fmax(found, wanted) >= MINOR
-    if drilled and np.isnan(wanted).all():
+    # Without chains the model follows the logs, and its proportions far from them vary with each realization.
+    if drilled and (np.isnan(wanted).all() or not study.chains):
         listed = [_drilled_proportions(drilled, study.noise)]
     elif drilled and study.data is study.wells and abs(found - wanted).max() > SHARE_LIMITS[0]:
         # Logs that are honoured rightly pull the realizations from the model's proportions toward their own.

@@ -19,9 +19,9 @@ from .. import plot
 from .._checks import Floats
 from ..measures import Validation
 from ..measures.ensemble import ratio
-from ..plot.cuts import Curtain, Level, faces
+from ..plot.cuts import Level, faces
 from ..plot.labelling import plain
-from ..plot.lines import Line
+from ..plot.lines import Line, draw_line
 from ..plot.views import shade_cells
 from .likeness import allowed_disagreement
 from .logs import LogSummary
@@ -88,12 +88,8 @@ def line_name(index: int) -> str:
 
 def section(study: Study, line: Line, realization: int, *, wide: bool = True) -> str:
     def draw(ax: Axes) -> None:
-        grid, wells = study.ensemble.grid, study.wells
-        shown: dict[str, Any] = {"along": line.ends, "realization": realization, "wells": wells, "within": line.within}
-        plot.section(study.ensemble.result, **shown, colours=study.palette, legend=False, ax=ax)
-        if study.far is not None:
-            cut = Curtain(grid, line.ends)
-            shade_cells(ax, cut, cut.values(study.far) == 1)
+        shown = {"realization": realization, "colours": study.palette, "legend": False}
+        draw_line(ax, study.ensemble.result, line, study.wells, study.far, **shown)
         ax.set(xlabel=_with_unit("Distance", study), ylabel=_with_unit("Elevation", study))
 
     if wide:

@@ -24,6 +24,7 @@ def disagreeing_logs(study: Study) -> pd.DataFrame | None:
     if study.wells is None or not (ranked := getattr(study.model, "disagreeing_logs", None)):
         return None
     table: pd.DataFrame = ranked(study.wells).head(_MOST_LISTED)
+    table = table[table["disagreement"] > 0].drop(columns=["x", "y"], errors="ignore")
     return table if len(table) else None
 
 

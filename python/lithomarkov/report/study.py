@@ -170,7 +170,8 @@ class Study:
 
     @cached_property
     def _compared(self) -> tuple[xr.Dataset, xr.Dataset]:
-        reference = self.model if self.image is None else self.image.result
+        # A model with no chains has no more to say than `asked`, and may take long to say it again.
+        reference = (self.model if self.chains else None) if self.image is None else self.image.result
         found = compare({"": self._first(_CELLS_FOR_SHAPES)}, reference)
         return found.ensembles[""], xr.Dataset() if found.reference is None else found.reference
 
