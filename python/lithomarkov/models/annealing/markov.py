@@ -16,10 +16,9 @@ from ...ensembles.result import facies_array, grid_of, labels_of, make_result
 from ...errors import InputError, listed, warn
 from ...grids.grid import Grid
 from ...labels import ByFacies, Cells, by_facies, check_count
-from ...site.lateral_lengths import lateral_from_pairs
-from ...site.logs import Logs
 from ...wells import Wells
 from ..base import Model
+from ..lateral import fit_lateral
 from ..options import check_options
 from ..sampler import Sampler
 from .axes import AnyChain, Axes, in_time
@@ -95,15 +94,18 @@ class MarkovAnnealing(Model):
 
     @classmethod
     def fit(cls, wells: Wells, *, lateral_lengths: LateralLengths | None = None, **options: Any) -> Self:
-        """The model of the wells' beds, with lateral lengths from pairs of wells unless they are given."""
+        """The model of the wells' beds, with lateral lengths from pairs of wells unless they are given.
+
+        Given an `azimuth`, the y chain is fitted along it.
+        """
         check_options(cls, options)
         z = ContinuousChain.fit(wells)
         if lateral_lengths is not None:
             chains = walther_chains(z, lateral_lengths)
             return cls(x=chains["x"], y=chains["y"], z=z, **options)
-        lateral = lateral_from_pairs(z, Logs.of(wells))
+        lateral = fit_lateral(z, wells, options.get("azimuth"))
         warn(lateral.doubts)
-        options.setdefault("azimuth", lateral.azimuth)
+        options["azimuth"] = lateral.azimuth
         options["notes"] = [*lateral.doubts, *options.get("notes", ())]
         return cls(x=lateral.x, y=lateral.y, z=z, **options)
 

@@ -14,9 +14,8 @@ from ...chains.walther import LateralLengths, walther_chains
 from ...ensembles.result import as_result, facies_array
 from ...errors import InputError, listed, warn
 from ...labels import Label
-from ...site.lateral_lengths import lateral_from_pairs
-from ...site.logs import Logs
 from ...wells import TOUCHING, Wells
+from ..lateral import fit_lateral
 
 
 @dataclass(frozen=True)
@@ -38,16 +37,16 @@ def from_image(image: Any) -> Estimate:
 
 
 def from_wells(
-    wells: Wells, step: float | None, lengths: LateralLengths | None, transect: Succession | None
+    wells: Wells, step: float | None, lengths: LateralLengths | None, transect: Succession | None, azimuth: float | None
 ) -> Estimate:
     beds = ContinuousChain.fit(wells)
     z = beds if step is None else Chain.fit(wells, step=step)
     if transect is not None:
         lateral, notes = _from_transect(transect, beds)
-        return Estimate({"x": lateral, "y": lateral, "z": z}, notes=notes)
+        return Estimate({"x": lateral, "y": lateral, "z": z}, azimuth, notes)
     if lengths is not None:
-        return Estimate({**walther_chains(beds, lengths), "z": z})
-    found = lateral_from_pairs(beds, Logs.of(wells))
+        return Estimate({**walther_chains(beds, lengths), "z": z}, azimuth)
+    found = fit_lateral(beds, wells, azimuth)
     warn(found.doubts)
     return Estimate({"x": found.x, "y": found.y, "z": z}, found.azimuth, found.doubts)
 

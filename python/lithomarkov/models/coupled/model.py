@@ -97,7 +97,7 @@ class CoupledChain(Model):
         Wells give the vertical chain from their beds or, with a `step`, from samples that far apart (Eq. 25). The
         lateral chain is counted on a `transect` of labels `transect_step` apart, if there is one. Otherwise it follows
         Walther's law, with `lateral_lengths` or those under which pairs of wells are most likely. With `breaks`, each
-        panel has the chains of its own wells.
+        panel has the chains of its own wells. Given an `azimuth`, the wells' y chain is fitted along it.
         """
         if isinstance(wells, xr.Dataset) or (hasattr(wells, "ndim") and not isinstance(wells, pd.DataFrame)):
             check_options(cls, (name for name in options if name not in ("x", "y", "z")))
@@ -114,12 +114,12 @@ class CoupledChain(Model):
         if transect is not None and lateral_lengths is not None:
             raise InputError("transect and lateral_lengths both set the lateral chain; give one of them.")
         line = estimation.as_transect(transect, transect_step, wells.facies)
-        whole = estimation.from_wells(wells, step, lateral_lengths, line)
+        whole = estimation.from_wells(wells, step, lateral_lengths, line, options.get("azimuth"))
         places = checked_breaks(breaks)
         panels = estimation.of_panels(wells, places, whole, step) if places.size else [whole]
         x, y, z = ([panel.chains[axis] for panel in panels] for axis in "xyz")
         notes = [note for estimate in (whole, *panels) for note in estimate.notes]
-        options.setdefault("azimuth", whole.azimuth)
+        options["azimuth"] = whole.azimuth
         notes += options.pop("notes", ())
         return cls(x=x, y=y, z=z, breaks=places, notes=notes, **options)
 
