@@ -299,3 +299,46 @@ def test_any_file_gives_a_result_or_a_message(program, edits):
     for place, word in edits.items():
         words[places[place % len(places)]] = word
     run(program, " ".join(words), code=(0, 2))
+
+
+@pytest.mark.parametrize(
+    ("named", "place"),
+    [
+        ("DATA\\W.EAS", "data/w.eas"),
+        ("..\\PROJECT\\Data\\Site\\W.eas", "data/site/w.eas"),
+        ("C:\\tprogs\\w.eas", "w.eas"),
+        ("C:\\tprogs\\DATA\\w.eas", "data/w.eas"),
+        ("C:\\tprogs\\data\\w.eas", "../data/w.eas"),
+        ("C:\\Program Files\\T-PROGS\\my first site\\data\\w.eas", "data/w.eas"),
+        ("\\\\server\\share\\w.eas", "w.eas"),
+        ("/home/someone/site/w.eas", "w.eas"),
+        ("w.eas the wells", "w.eas"),
+    ],
+)
+def test_data_are_found_where_the_project_was_copied_to(named, place):
+    Path(place).parent.mkdir(parents=True, exist_ok=True)
+    Path("wells.eas").rename(place)
+    run("mcmod", mcmod())
+    notes = run("tsim", tsim(data=named))
+    assert (read_array("sim.asc") < 0).sum() == len(ROWS) and "unconditional" not in notes
+    assert ("was taken as" in notes) == (named[0] not in "D.")
+
+
+def test_outputs_go_to_the_folders_of_the_copy():
+    Path("out").mkdir()
+    run("mcmod", mcmod().replace("tp.bgr", "C:\\tprogs\\tp.bgr").replace("det.bgr", "D:\\a\\OUT\\det.bgr"))
+    run("tsim", tsim(model="C:\\tprogs\\tp.bgr\nnone", output="OUT\\sim.asc\n2\n1\ntsim.dbg"))
+    assert sorted(path.name for path in Path("out").iterdir()) == ["det.bgr", "sim.asc"]
+    assert "write over" in run("tsim", tsim(output="C:\\tprogs\\wells.eas\n2\n1\ntsim.dbg"), code=2)
+
+
+def test_binary_cells_of_one_byte():
+    run("mcmod", mcmod())
+    run("tsim", tsim(output="four.bgr\n1\n1\ntsim.dbg"), "-o", "sim.nc")
+    run("tsim", tsim(output="one.bgr\n1\n1\ntsim.dbg"), "--cell-bytes", "1")
+    assert CliRunner().invoke(main, ["export", "sim.nc", "-o", "exported.bgr", "--cell-bytes", "1"]).exit_code == 0
+    cells, length = read_array("four.bgr").astype(np.int8), (8 * 6 * 4).to_bytes(4, "little")
+    assert Path("one.bgr").read_bytes()[32:] == length + cells.tobytes() + length
+    assert Path("exported.bgr").read_bytes()[32:] == length + abs(cells).tobytes() + length
+    with pytest.raises(lm.InputError, match="give 1 or 4"):
+        lm.write(lm.read("sim.nc"), "a.bgr", cell_bytes=2)

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 @click.option("--properties", metavar="FILE", help="A table with a row for each facies and a column for each property.")
 @click.option("--points", metavar="FILE", help="A table of x, y and z: write the values at these points, as .csv.")
 @click.option("--crs", metavar="CODE", help="The coordinate system, such as EPSG:27700, for .nc and .zarr.")
+@click.option("--cell-bytes", type=int, metavar="1|4", help="The size of a cell in .bgr; by default 4.")
 @click.option("--modflow", is_flag=True, help="Write arrays for MODFLOW 6 into the folder OUT.")
 @click.option("--onto", metavar="FOLDER", help="The MODFLOW 6 simulation onto whose grid the arrays are averaged.")
 def command(
@@ -35,6 +36,7 @@ def command(
     properties: str | None,
     points: str | None,
     crs: str | None,
+    cell_bytes: int | None,
     modflow: bool,
     onto: str | None,
 ) -> None:
@@ -54,6 +56,8 @@ def command(
     out = out or target or ""
     if as_path(out) in (as_path(path) for path in (ensemble, properties, points) if path):
         raise InputError(f"{out} is also an input, and would be lost; give another name.")
+    if modflow or onto or check_format(out) != ".bgr":
+        refuse_unused({"cell_bytes": cell_bytes}, "unless the output is .bgr")
     if modflow or onto:
         refuse_unused({"summary": summary or None, "points": points, "crs": crs}, "for MODFLOW")
         _for_modflow(_selected(io.read(ensemble), chosen), out, properties, onto)
@@ -66,7 +70,7 @@ def command(
     if properties is not None:
         result = io.with_properties(result, properties)
     if points is None:
-        io.write(result, out, crs=crs)
+        io.write(result, out, crs=crs, cell_bytes=cell_bytes)
     else:
         refuse_unused({"crs": crs}, "with --points")
         _at_points(result, out, points)

@@ -53,11 +53,14 @@ def mcmod(parameters: str, folder: str | None) -> None:
 @click.option("--model", metavar="FILE", help="A saved MarkovField or an mcmod.par, instead of the .bgr model.")
 @click.option("-o", "--out", metavar="FILE.nc", help="Also keep the ensemble, for `report` and `export`.")
 @click.option("--threads", type=click.IntRange(1), metavar="N", help="By default all cores.")
-def tsim(parameters: str, folder: str | None, model: str | None, out: str | None, threads: int | None) -> None:
+@click.option("--cell-bytes", type=click.Choice([1, 4]), help="The size of a cell in binary output; by default 4.")
+def tsim(
+    parameters: str, folder: str | None, model: str | None, out: str | None, threads: int | None, cell_bytes: int | None
+) -> None:
     """Simulate."""
     from ..compat.tprogs.tsim import run
 
-    _list(run(parameters, folder, model=model, out=out, threads=threads))
+    _list(run(parameters, folder, model=model, out=out, threads=threads, cell_bytes=cell_bytes))
 
 
 def _list(written: Iterable[Path]) -> None:

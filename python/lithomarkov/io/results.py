@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import xarray as xr
 
+from .._checks import whole
 from .._files import PathLike, as_path
 from ..ensembles.store import SUFFIXES, read_store, write_store
 from ..errors import InputError, listed, warn
@@ -41,13 +43,16 @@ def check_format(path: PathLike) -> str:
     return suffix
 
 
-def write(result: xr.Dataset, path: PathLike, *, crs: object = None) -> None:
+def write(result: xr.Dataset, path: PathLike, *, crs: object = None, cell_bytes: int | None = None) -> None:
     """Write a result or its summary, with any properties. A failure leaves an earlier file whole.
 
     The extension chooses the format: .nc and .zarr, which keep everything; .vti and .vtk; .gslib; .grdecl; .csv; .npy;
     and .asc and .bgr for T-PROGS. `crs` is a projected coordinate system, such as "EPSG:27700", for .nc and .zarr.
+    `cell_bytes` is 1 or, by default, 4: the size of a cell in .bgr, in which builds of T-PROGS differ.
     """
     suffix = check_format(path)
+    if cell_bytes is not None and (whole(cell_bytes, "cell_bytes") not in (1, 4) or suffix != ".bgr"):
+        raise InputError(f"cell_bytes is {cell_bytes!r}; give 1 or 4 for a .bgr file, and nothing for any other.")
     if suffix in SUFFIXES:
         if isinstance(result, xr.Dataset):
             # A summary, and properties, inherit the coordinate but not the attribute that points to it.
@@ -56,7 +61,7 @@ def write(result: xr.Dataset, path: PathLike, *, crs: object = None) -> None:
         write_store(result, path)
         return
     export = Export(result)
-    _WRITERS[suffix](export, path)
+    (_WRITERS[suffix] if cell_bytes is None else partial(tprogs.write, cell_bytes=cell_bytes))(export, path)
     if crs is not None:
         warn([f"{path} has no place for a coordinate system; .nc and .zarr keep it."])
     if suffix in _CODES_ONLY and export.names[1:]:

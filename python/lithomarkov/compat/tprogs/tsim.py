@@ -34,6 +34,7 @@ def run(
     model: PathLike | None = None,
     out: PathLike | None = None,
     threads: int | None = None,
+    cell_bytes: int | None = None,
 ) -> list[Path]:
     """Returns the files that were written. `model` stands in for the 3-D model, and `out` also keeps the ensemble."""
     file = ParameterFile(path, folder)
@@ -69,6 +70,8 @@ def run(
         + ", ".join(f"{name} ({value:g})" for name, value in unused.items())
         + ". A seed gives other realizations than in T-PROGS."
     ]
+    if cell_bytes is not None and not binary:
+        notes.append(f"{file.name} asks for text, so --cell-bytes has no effect; the format 1 is binary.")
     if neighbours > _MOST_NEIGHBOURS:
         notes.append(f"ndmax is {neighbours}; {_MOST_NEIGHBOURS} neighbours are the most, and were taken.")
     notes += [
@@ -103,7 +106,9 @@ def run(
         for realization, target in zip(result.facies, targets, strict=False):
             values: Any = realization.values.astype(np.int8) + 1
             with replacing(target) as scratch, scratch.open("wb") as stream:
-                write_array(stream, np.where(data.hard == MISSING, values, -values), binary=binary)
+                write_array(
+                    stream, np.where(data.hard == MISSING, values, -values), binary=binary, cell_bytes=cell_bytes or 4
+                )
     known = f"Cells with hard data: {np.count_nonzero(data.hard != MISSING)}"
     report = [f"TSIM by lithomarkov, from {file.name}", repr(grid), repr(field), known, *notes]
     return targets + ([] if out is None else [Path(out)]) + write_lines(debug, report)

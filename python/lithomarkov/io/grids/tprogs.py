@@ -27,14 +27,16 @@ _MOST_AXES = 5
 _REMEDY = "give a grid as T-PROGS writes it"
 
 
-def write_array(file: BinaryIO, values: NDArray[Any], *, binary: bool) -> None:
-    """Integers or floats, whose last axis is x."""
+def write_array(file: BinaryIO, values: NDArray[Any], *, binary: bool, cell_bytes: int = 4) -> None:
+    """Integers or floats, whose last axis is x. Builds of T-PROGS differ in the bytes of a binary integer: 1 or 4."""
     sizes, flat = values.shape[::-1], values.ravel()
     if not binary:
         file.write(f"{len(sizes)}\n{' '.join(map(str, sizes))}\n".encode())
         file.writelines(joined([number_words(flat[block])]) for block in blocks(flat.size))
         return
-    kind = "<f4" if values.dtype.kind == "f" else "<i4" if 4 * flat.size <= _LONGEST_RECORD else "i1"
+    kind = (
+        "<f4" if values.dtype.kind == "f" else "<i4" if cell_bytes == 4 and 4 * flat.size <= _LONGEST_RECORD else "i1"
+    )
     for record, dtype in ((np.array([len(sizes)]), "<i4"), (np.array(sizes), "<i4"), (flat, kind)):
         length = struct.pack("<i", record.size * np.dtype(dtype).itemsize)
         file.write(length)
@@ -103,7 +105,7 @@ def numbered(path: PathLike, count: int) -> list[Path]:
     return [Path(path)] if count == 1 else [Path(f"{path}{number}") for number in range(1, count + 1)]
 
 
-def write(export: Export, path: PathLike) -> None:
+def write(export: Export, path: PathLike, cell_bytes: int = 4) -> None:
     """Facies count from 1, and inactive cells hold 0. No file is replaced until all are written."""
     from_one = list(range(1, len(export.labels) + 1))
     numbers = export.own_numbers() if sorted(export.own_numbers()) == from_one else from_one
@@ -112,7 +114,7 @@ def write(export: Export, path: PathLike) -> None:
         for index, target in enumerate(numbered(path, len(export.realizations))):
             with written.enter_context(replacing(target)).open("wb") as file:
                 values = table[export.volume(export.names[0], index)]
-                write_array(file, values, binary=Path(path).suffix.lower() == ".bgr")
+                write_array(file, values, binary=Path(path).suffix.lower() == ".bgr", cell_bytes=cell_bytes)
 
 
 def read(path: PathLike, legend: Legend | None) -> xr.Dataset:

@@ -9,9 +9,10 @@ import numpy as np
 
 from ..._checks import Floats
 from ..._files import PathLike, as_path, check_target, replacing
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...labels import MAX_FACIES, check_proportions
 from ..text import read_text
+from .paths import find_file, place_for
 
 _NAME_WIDTH = 40
 _NUMBER = re.compile(r"(?:([1-9]\d{0,3})\*)?([-+]?(?:\d+\.?\d*|\.\d+)(?:[edED][-+]?\d+)?)", re.ASCII)
@@ -92,26 +93,36 @@ class ParameterFile:
         name = line[:_NAME_WIDTH]
         if len(name.split()) == 1 and len(name.rstrip()) == _NAME_WIDTH:
             name = line.split()[0]
+        elif re.match(r"\S\w", line[_NAME_WIDTH - 1 :]):
+            name = line
         return re.split(r"\s[/\\!#]|\s\s|\t", name.strip())[0].strip("'\"").replace("\\", "/")
 
     def input(self, meaning: str) -> Path:
-        """A file to read, which need not exist. As on Windows, the letter case of its name may differ."""
-        path = self.folder / self._file_name(meaning)
+        """A file to read, which need not exist."""
+        name = self._file_name(meaning)
         try:
-            if not path.exists() and path.parent.is_dir():
-                path = next((one for one in path.parent.iterdir() if one.name.lower() == path.name.lower()), path)
-            path.is_file()
-        except OSError as cause:
-            raise self.error(f"{meaning} cannot be sought: {cause.strerror}. Correct its name.") from None
+            path = find_file(self.folder, name) or self.folder / name
+            if not path.exists() and " " in name:  # What follows may be a comment.
+                path = find_file(self.folder, name.split()[0]) or path
+        except (OSError, ValueError) as cause:
+            raise self.error(f"{meaning} cannot be sought: {getattr(cause, 'strerror', cause)}. Correct it.") from None
         self._inputs.add(as_path(path))
-        return path
+        return self._noted(name, path)
 
     def output(self, meaning: str) -> Path | None:
         """A file to write, or None if it is to be thrown away. See `check_outputs`."""
         name = self._file_name(meaning)
         if not name:
             raise self.error(f"{meaning} has no name; give one.")
-        return None if name.lower() in _NOWHERE else self.folder / name
+        try:
+            return None if name.lower() in _NOWHERE else self._noted(name, place_for(self.folder, name))
+        except (OSError, ValueError) as cause:
+            raise self.error(f"{meaning} cannot be placed: {getattr(cause, 'strerror', cause)}. Correct it.") from None
+
+    def _noted(self, name: str, path: Path) -> Path:
+        if str(path).casefold() != str(self.folder / name).casefold():
+            warn([f"{self.name}, line {self._next}: {name!r} is no path on this computer, and was taken as {path}."])
+        return path
 
     def check_outputs(self, paths: Iterable[Path | None]) -> None:
         """Before any work. A file from someone else must not be able to replace just anything."""
