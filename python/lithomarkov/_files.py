@@ -1,4 +1,4 @@
-"""Writing a file so that a failure leaves the earlier one whole."""
+"""Writing a file so that a failure leaves the earlier one whole, and so that no command replaces its own input."""
 
 import errno
 import os
@@ -6,6 +6,8 @@ import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from .errors import InputError
@@ -13,6 +15,55 @@ from .errors import InputError
 PathLike = str | os.PathLike[str]
 
 _NO_ROOM = {errno.ENOSPC, errno.EFBIG, errno.EDQUOT}
+
+
+@dataclass
+class _Ledger:
+    """The files that a command has read, and those that it is yet to write."""
+
+    inputs: set[Path] = field(default_factory=set)
+    outputs: set[Path] = field(default_factory=set)
+
+
+_ledger: ContextVar[_Ledger | None] = ContextVar("ledger", default=None)
+
+
+@contextmanager
+def protecting_inputs() -> Iterator[None]:
+    """Within this, every reader and writer refuses a file that is both read and written, in whichever order."""
+    token = _ledger.set(_Ledger())
+    try:
+        yield
+    finally:
+        _ledger.reset(token)
+
+
+def note_input(path: PathLike) -> None:
+    if ledger := _ledger.get():
+        source = as_path(path)
+        for target in ledger.outputs:
+            _refuse_if_lost(source, target)
+        ledger.inputs.add(source)
+
+
+def check_not_input(target: Path) -> None:
+    if ledger := _ledger.get():
+        for source in ledger.inputs:
+            _refuse_if_lost(source, target)
+
+
+def _refuse_if_lost(source: Path, target: Path) -> None:
+    """By what the names stand for, since a disk may ignore their letter case."""
+    with suppress(OSError):
+        if source.exists() and any(map(target.samefile, (source, *source.parents))):
+            raise InputError(
+                f"Writing {target} would replace {source.name}, which is also an input; give the output another name."
+            )
+
+
+def _note_written(target: Path) -> None:
+    if ledger := _ledger.get():
+        ledger.outputs.discard(target)
 
 
 def as_path(path: object) -> Path:
@@ -47,6 +98,9 @@ def check_target(path: PathLike, *, folder: bool = False) -> Path:
             raise InputError(f"Cannot write {path}: it is {kind}. Give another name.")
         if not os.access(target.parent, os.W_OK):
             raise PermissionError(errno.EACCES, "")
+    check_not_input(target)
+    if ledger := _ledger.get():
+        ledger.outputs.add(target)
     return target
 
 
@@ -63,6 +117,7 @@ def replacing(path: PathLike, *, within: Path | None = None) -> Iterator[Path]:
             if target.exists():
                 shutil.copymode(target, scratch)
             scratch.replace(target)
+            _note_written(target)
     finally:
         with suppress(OSError):
             scratch.unlink()
@@ -80,6 +135,7 @@ def replacing_folder(path: PathLike, *, within: Path | None = None) -> Iterator[
             if target.exists():
                 target.rename(earlier)
             scratch.rename(target)
+            _note_written(target)
     finally:
         if earlier.exists() and not target.exists():
             earlier.rename(target)

@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from .._files import PathLike, as_path
+from .._files import PathLike, as_path, note_input
 from .._resources import in_bytes
 from ..errors import InputError
 from .base import Model
@@ -36,6 +36,7 @@ def from_document(document: Mapping[str, Any]) -> Model:
 def load(path: PathLike) -> Model:
     """The model that `save` wrote."""
     source = as_path(path)
+    note_input(source)
     try:
         size = source.stat().st_size
         if not source.is_file():

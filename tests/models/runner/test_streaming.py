@@ -1,4 +1,6 @@
 import multiprocessing
+import os
+import shutil
 import signal
 import time
 import tracemalloc
@@ -10,6 +12,7 @@ import xarray as xr
 
 import lithomarkov as lm
 from lithomarkov.ensembles.store import read_store, write_store
+from lithomarkov.ensembles.store.partial import restart
 from toy_model import Toy
 
 GRID = lm.Grid(nx=6, ny=5, nz=4, rotation=10, active=np.tri(5, 6) > 0)
@@ -62,6 +65,81 @@ def test_a_killed_run_keeps_its_realizations_and_resumes(out, tmp_path):
     assert len(model.logged("draws")) == drawn + 5
     assert counts == list(range(kept + 1, kept + 6))
     xr.testing.assert_identical(resumed, Toy().simulate(GRID, n=kept + 5, rng=7))
+
+
+def forks_and_waits(out):
+    """A run with a worker that outlives it, as those of a process pool do."""
+    if not (worker := os.fork()):
+        time.sleep(60)
+        os._exit(0)
+    (out.parents[1] / "worker").write_text(str(worker))
+    time.sleep(60)
+
+
+def run_with_a_worker(out):
+    Toy().simulate(GRID, n=1000, rng=7, out=out, threads=1, progress=lambda done, n: forks_and_waits(out))
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_a_second_run_is_refused_and_a_killed_one_blocks_nothing(tmp_path):
+    (tmp_path / "results").mkdir()
+    out, worker = tmp_path / "results" / "site.nc", tmp_path / "worker"
+    process = multiprocessing.get_context("fork").Process(target=run_with_a_worker, args=(out,))
+    process.start()
+    try:
+        while process.is_alive() and not (worker.exists() and worker.read_text()):
+            time.sleep(0.02)
+        for call in (lambda: Toy().simulate(GRID, n=3, rng=7, out=out), lambda: restart(out)):
+            with pytest.raises(lm.InputError, match="Another run is writing"):
+                call()
+        assert finished(out) >= 1
+        process.kill()
+        os.waitpid(process.pid, 0)
+        xr.testing.assert_identical(Toy().simulate(GRID, n=3, rng=7, out=out), Toy().simulate(GRID, n=3, rng=7))
+        assert list(out.parent.iterdir()) == [out]
+    finally:
+        process.kill()
+        os.kill(int(worker.read_text()), signal.SIGKILL)
+
+
+def test_a_second_run_in_the_same_process_is_refused(out):
+    def second(done, n):
+        with pytest.raises(lm.InputError, match="Another run is writing"):
+            Toy().simulate(GRID, n=2, rng=2, out=out)
+
+    xr.testing.assert_identical(
+        Toy().simulate(GRID, n=2, rng=1, out=out, progress=second), Toy().simulate(GRID, n=2, rng=1)
+    )
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda part: (part / "facies.0.0.0").write_bytes((part / "facies.0.0.0").read_bytes()[:-9]),
+        lambda part: (part / "facies.0.0.0").unlink(),
+        lambda part: (part / "record.json").write_text((part / "record.json").read_text().replace("moves", "mives")),
+        lambda part: shutil.copytree(part.with_name("0"), part, dirs_exist_ok=True),
+    ],
+)
+def test_a_damaged_part_is_drawn_again(out, damage):
+    interrupted(Toy(pause=0.005), out, rng=1, threads=1)
+    damage(out.with_name(f"{out.name}.partial") / "parts" / "1")
+    with pytest.warns(lm.InputWarning, match="realization 1 was damaged"):
+        resumed = Toy(pause=0.005).simulate(GRID, n=4, rng=1, out=out)
+    xr.testing.assert_identical(resumed, Toy().simulate(GRID, n=4, rng=1))
+
+
+def test_a_part_that_is_damaged_during_the_run_replaces_nothing(out):
+    def damage(done, n):
+        if done == n:
+            (out.with_name(f"{out.name}.partial") / "parts/1/facies.0.0.0").write_bytes(b"")
+
+    earlier = Toy().simulate(GRID, n=2, rng=1, out=out)
+    with pytest.raises(lm.InputError, match=r"Realization 1 .* is damaged"):
+        Toy().simulate(GRID, n=3, rng=2, out=out, progress=damage)
+    xr.testing.assert_identical(read_store(out), earlier)
+    assert finished(out) == 3
+    xr.testing.assert_identical(Toy().simulate(GRID, n=3, rng=2, out=out), Toy().simulate(GRID, n=3, rng=2))
 
 
 def test_a_run_without_a_seed_resumes_with_the_one_it_drew(out):

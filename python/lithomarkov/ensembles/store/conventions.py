@@ -12,6 +12,8 @@ from ...labels import Label
 from ..codes import LEGEND, flag_meanings
 from ..result import FORMAT_VERSION, labels_of
 from .chunks import FACIES, Chunked
+from .georeference import georeferenced, mapping_attrs
+from .inventory import INVENTORY
 
 _CONVENTIONS = "CF-1.11"
 _DERIVED = ("flag_values", "flag_meanings", "valid_range", "coordinates", "_FillValue", "missing_value")
@@ -19,12 +21,18 @@ _DERIVED = ("flag_values", "flag_meanings", "valid_range", "coordinates", "_Fill
 
 def stored_frame(frame: xr.Dataset, large: Sequence[Chunked]) -> tuple[xr.Dataset, list[Chunked]]:
     """A result as it is stored: all but its `large` variables, and those."""
-    stored = frame.drop_encoding().assign_attrs(Conventions=_CONVENTIONS, format_version=FORMAT_VERSION)
+    stored = georeferenced(frame.drop_encoding()).assign_attrs(Conventions=_CONVENTIONS, format_version=FORMAT_VERSION)
+    stored.attrs.pop(INVENTORY, None)
     for name in stored.coords:
         stored[name].encoding["_FillValue"] = None  # CF allows no missing coordinates.
     described, auxiliary = [], set()
     for variable in large:
-        attrs = {**variable.attrs, **(_flags(labels_of(frame)) if variable.kind == FACIES else {})}
+        attrs = {
+            **variable.attrs,
+            **mapping_attrs(stored),
+            **(_flags(labels_of(frame)) if variable.kind == FACIES else {}),
+        }
+        attrs.pop("valid_range", None)
         dims = set(variable.kind.dims)
         own = [
             str(name) for name, coord in stored.coords.items() if name not in stored.dims and set(coord.dims) <= dims
@@ -37,11 +45,11 @@ def stored_frame(frame: xr.Dataset, large: Sequence[Chunked]) -> tuple[xr.Datase
 
 
 def _flags(labels: Sequence[Label]) -> dict[str, Any]:
+    """Inactive cells are those with no flag. `_FillValue` would make xarray read the codes as floats, and
+    `valid_range` makes GDAL read those cells as 0."""
     return {
         "flag_values": np.arange(len(labels), dtype=np.uint8),
         "flag_meanings": " ".join(flag_meanings(labels)),
-        # Marks inactive cells as missing. `_FillValue` would make xarray read the codes as floats.
-        "valid_range": np.array([0, len(labels) - 1], np.uint8),
     }
 
 
@@ -56,7 +64,9 @@ def check_version(attrs: Mapping[str, Any]) -> None:
 def restored_frame(stored: xr.Dataset) -> xr.Dataset:
     """The inverse of `stored_frame`, with the types that a new result has."""
     frame = stored.drop_encoding()
-    frame.attrs = {name: _restored(value) for name, value in stored.attrs.items() if name != "Conventions"}
+    frame.attrs = {
+        name: _restored(value) for name, value in stored.attrs.items() if name not in ("Conventions", INVENTORY)
+    }
     for name in ("category", "unit"):
         if name in frame.coords and (names := frame[name]).dtype.kind in "OT":
             frame = frame.assign_coords({name: (names.dims, np.array(names.values.tolist()), names.attrs)})

@@ -21,8 +21,10 @@ class Format(Protocol):
     def check(self, path: PathLike) -> Path:
         """The absolute path, if a store may be written there."""
 
-    def write(self, path: PathLike, frame: xr.Dataset, large: Sequence[Chunked], within: Path | None) -> None:
-        """Replace the store, or fail and leave it as it was. Scratch files go `within` a folder, or beside it."""
+    def replacing(self, path: PathLike, within: Path | None) -> AbstractContextManager[Path]:
+        """A scratch place, `within` a folder or beside the store, which replaces the store if all goes well."""
+
+    def write(self, scratch: Path, frame: xr.Dataset, large: Sequence[Chunked]) -> None: ...
 
     def opened(self, path: Path) -> AbstractContextManager[xr.Dataset]:
         """The store, not decoded, and with not even its coordinates loaded."""

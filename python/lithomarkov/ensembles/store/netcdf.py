@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from ..._files import PathLike, check_target, replacing
+from ... import _files
+from ..._files import PathLike, check_target
 from .chunks import LEVEL, Chunked
 from .shielded import ShieldedFile, shielded
 
@@ -24,13 +25,17 @@ def check(path: PathLike) -> Path:
     return check_target(path)
 
 
-def write(path: PathLike, frame: xr.Dataset, large: Sequence[Chunked], within: Path | None) -> None:
+def replacing(path: PathLike, within: Path | None) -> AbstractContextManager[Path]:
+    return _files.replacing(path, within=within)
+
+
+def write(scratch: Path, frame: xr.Dataset, large: Sequence[Chunked]) -> None:
     for variable in frame.data_vars.values():
         if variable.ndim > 1 and variable.size:
             variable.encoding.update(zlib=True, complevel=LEVEL)
     stopped = threading.Event()
     # On a thread of its own, since Ctrl-C in the midst of a write would be an error for HDF5 too.
-    with replacing(path, within=within) as scratch, shielded(scratch) as file, ThreadPoolExecutor(1) as pool:
+    with shielded(scratch) as file, ThreadPoolExecutor(1) as pool:
         try:
             pool.submit(_write, file, frame, large, stopped).result()
         finally:

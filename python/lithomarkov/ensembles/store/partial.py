@@ -1,25 +1,28 @@
 """A store that is still being filled.
 
 Finished realizations gather in a folder beside the store, each one put there by a single rename. The store itself
-appears only when it is whole, so no kill can damage it or leave one that looks finished.
+appears only when it is whole, so no kill can damage it or leave one that looks finished. Each part carries
+checksums, which are checked when a run resumes and again as the store is put together.
 """
 
 import json
 import os
 import secrets
 import shutil
+import zlib
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from numpy.typing import NDArray
 
-from ..._files import PathLike, writing
-from ...errors import InputError
+from ..._files import PathLike, check_not_input, writing
+from ...errors import InputError, listed, warn
 from .chunks import Index, Kind, chunk_indices, compressed
 from .formats import format_of
+from .lock import sole_run
 
 _INPUTS = "inputs.json"
 _RECORD = "record.json"
@@ -35,29 +38,39 @@ class PartialStore:
     inputs: Mapping[str, str]
 
     @classmethod
-    def open(cls, path: PathLike, inputs: Mapping[str, str]) -> "PartialStore":
+    @contextmanager
+    def open(cls, path: PathLike, inputs: Mapping[str, str]) -> Iterator["PartialStore"]:
         """Begin a run, or take up one whose `inputs`, named as a message would name them, were the same."""
         kind = format_of(path)
         store = cls(kind.check(path), path, kind.FRAMING, inputs)
-        earlier = earlier_inputs(store.target)
-        if earlier and (changed := [name for name in inputs if earlier.get(name) != inputs[name]]):
+        check_not_input(store.folder)
+        with sole_run(path):
+            store._begin()
+            yield store
+
+    def _begin(self) -> None:
+        earlier = earlier_inputs(self.target)
+        if earlier and (changed := [name for name in self.inputs if earlier.get(name) != self.inputs[name]]):
             raise InputError(
-                f"An unfinished run for {path} differs from this one in its {' and '.join(changed)}. Resume it with "
-                f"the same inputs, or write to another name, or delete {store.folder} to start afresh."
+                f"An unfinished run for {self.path} differs from this one in its {' and '.join(changed)}. Resume it "
+                f"with the same inputs, or write to another name, or delete {self.folder} to start afresh."
             )
-        with writing(path):
+        with writing(self.path):
             if not earlier:
-                discard(store.target)
-            shutil.rmtree(store.scratch, ignore_errors=True)
+                discard(self.target)
+            shutil.rmtree(self.scratch, ignore_errors=True)
             try:
-                for folder in (store.folder, store.scratch, _parts(store.target)):
+                for folder in (self.folder, self.scratch, _parts(self.target)):
                     folder.mkdir(exist_ok=True)
                 if not earlier:
-                    _write_through(store.folder / _INPUTS, json.dumps(inputs, indent=1).encode())
+                    _write_through(self.folder / _INPUTS, json.dumps(self.inputs, indent=1).encode())
             except BaseException:
-                store.abandon()
+                self.abandon()
                 raise
-        return store
+            if damaged := [number for number in sorted(self.finished()) if not self._is_sound(number)]:
+                warn([f"In the unfinished run, realization {listed(damaged)} was damaged, and is drawn again."])
+            for number in damaged:  # By one rename, so that no kill leaves half a part.
+                self._part(number).rename(self.scratch / secrets.token_hex(8))
 
     def abandon(self) -> None:
         """A run that fails before its first realization leaves nothing behind."""
@@ -92,11 +105,14 @@ class PartialStore:
         try:
             with writing(self.path):
                 staged.mkdir()
+                checksums = {}
                 for kind, array in arrays.items():
                     for index, chunk in compressed(kind, array, self.framing):
                         check_stop()
                         _write_through(staged / _name(kind, index), chunk)
-                _write_through(staged / _RECORD, json.dumps(record).encode())
+                        checksums[_name(kind, index)] = zlib.crc32(chunk)
+                contents = {"record": record, "checksums": checksums}
+                _write_through(staged / _RECORD, json.dumps([contents, self._seal(realization, contents)]).encode())
                 staged.rename(part)
         except BaseException as failure:
             shutil.rmtree(staged, ignore_errors=True)
@@ -105,18 +121,44 @@ class PartialStore:
                 raise
 
     def record(self, realization: int) -> dict[str, Any]:
-        try:
-            return dict(json.loads((self._part(realization) / _RECORD).read_bytes()))
-        except (OSError, ValueError, TypeError) as cause:
-            raise InputError(
-                f"Realization {realization} of {self.path} is damaged or gone; delete {self._part(realization)} "
-                "and run again, with one run at a time for each store."
-            ) from cause
+        return dict(self._contents(realization)["record"])
 
     def chunks(self, kind: Kind, shape: tuple[int, ...]) -> Iterator[tuple[Index, Path]]:
         for realization in range(shape[0]):
+            checksums = self._contents(realization)["checksums"]
             for index in chunk_indices(shape[1:]):
-                yield (realization, *index), self._part(realization) / _name(kind, index)
+                yield (realization, *index), self._checked(realization, _name(kind, index), checksums)
+
+    def _is_sound(self, realization: int) -> bool:
+        try:
+            checksums = self._contents(realization)["checksums"]
+            return all(self._checked(realization, name, checksums) for name in checksums)
+        except InputError:
+            return False
+
+    def _seal(self, realization: int, contents: Mapping[str, Any]) -> int:
+        """It covers the run's inputs too: a worker that outlives its run may add a part to the next one."""
+        return zlib.crc32(json.dumps([self.inputs, realization, contents]).encode())
+
+    def _contents(self, realization: int) -> dict[str, Any]:
+        with suppress(OSError, ValueError, TypeError):
+            contents, seal = json.loads((self._part(realization) / _RECORD).read_bytes())
+            if seal == self._seal(realization, contents):
+                return dict(contents)
+        raise self._damaged(realization)
+
+    def _checked(self, realization: int, name: str, checksums: Mapping[str, int]) -> Path:
+        file = self._part(realization) / name
+        with suppress(OSError):
+            if zlib.crc32(file.read_bytes()) == checksums.get(name):
+                return file
+        raise self._damaged(realization)
+
+    def _damaged(self, realization: int) -> InputError:
+        return InputError(
+            f"Realization {realization} in {self.folder} is damaged or gone, so {self.path} is unchanged. "
+            "The same call or command draws it again."
+        )
 
     def _part(self, realization: int) -> Path:
         return _parts(self.target) / str(realization)
@@ -136,6 +178,13 @@ def describe_unfinished(target: Path) -> str | None:
     )
 
 
+def restart(path: PathLike) -> None:
+    """Delete an unfinished run, unless it is still going on."""
+    target = format_of(path).check(path)
+    with sole_run(path), writing(path):
+        discard(target)
+
+
 def discard(target: Path) -> None:
     """Delete an unfinished run, and never a folder that merely has its name."""
     folder = _folder(target)
@@ -143,6 +192,7 @@ def discard(target: Path) -> None:
         return
     if not folder.is_dir() or {entry.name for entry in folder.iterdir()} - {_INPUTS, "scratch", "parts"}:
         raise InputError(f"{folder} is in the way, and is not an unfinished run; move it, or write to another name.")
+    check_not_input(folder)
     # Without its inputs a run is never resumed, so one that is half deleted does no harm.
     (folder / _INPUTS).unlink(missing_ok=True)
     shutil.rmtree(folder)

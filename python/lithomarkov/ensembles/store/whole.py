@@ -1,22 +1,23 @@
 """Writing and reading a whole store."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
-from ..._files import PathLike, as_path
+from ..._files import PathLike, as_path, note_input
 from ..._resources import require_memory
 from ...errors import InputError, warn
 from ...grids.geometry import MAX_CELLS
-from ..codes import LEGEND, aligned, check_codes, has_legend, with_legend
+from ..codes import LEGEND, aligned, check_codes, has_legend, labels_of, with_legend
 from ..placement import check_placed, with_current_grid, with_single_cells
 from ..result import DIMS, facies_array, unit_base_array
 from .chunks import FACIES, UNIT_BASE, Chunked, Index, Kind, compressed
 from .conventions import check_version, restored_attrs, restored_frame, stored_frame
-from .formats import format_of
+from .formats import Format, format_of
+from .georeference import without_georeference
 from .lazy import StoredArray, reading
 from .partial import describe_unfinished
 
@@ -51,14 +52,26 @@ def write_store(result: xr.Dataset, path: PathLike) -> None:
 
 def write_chunks(frame: xr.Dataset, large: Sequence[Chunked], path: PathLike, *, within: Path | None = None) -> None:
     """Write a result from its `large` variables in chunks, and the `frame` of all the rest."""
+    store = format_of(path)
     try:
-        format_of(path).write(path, *stored_frame(frame, large), within)
+        with store.replacing(path, within) as scratch:
+            store.write(scratch, *stored_frame(frame, large))
+            _check_readable(store, scratch, path)
     except InputError:
         raise
     except (TypeError, ValueError) as cause:
         raise InputError(
             f"Cannot write {path}: {str(cause).rstrip('.')}. A store holds numbers and text; change or drop the rest."
         ) from cause
+
+
+def _check_readable(store: Format, scratch: Path, path: PathLike) -> None:
+    """A store that `read` would refuse must not take the place of a good one."""
+    try:
+        with reading("it"), store.opened(scratch) as stored:
+            labels_of(_frame(stored, _large(stored)))
+    except InputError as cause:
+        raise InputError(f"{path} was not written, since it would be refused. {cause}") from cause
 
 
 def _chunks(kind: Kind, variable: xr.Variable, framing: int, categories: int) -> Iterator[tuple[Index, bytes]]:
@@ -74,15 +87,14 @@ def _chunks(kind: Kind, variable: xr.Variable, framing: int, categories: int) ->
 def read_store(path: PathLike) -> xr.Dataset:
     """What `write_store` wrote. Large variables stay on disk, and are read as they are asked for."""
     store, source = format_of(path), as_path(path)
+    note_input(source)
     if unfinished := describe_unfinished(source):
         if not source.exists():
             raise InputError(f"Cannot read {path} yet. {unfinished}")
         warn([f"{path} is from an earlier run. {unfinished}"])
     with reading(path), store.opened(source) as stored:
         large = _large(stored)
-        _check(stored, [kind.name for kind in large])
-        frame = stored.drop_vars([kind.name for kind in large])
-        result = restored_frame(xr.decode_cf(frame, decode_times=False, decode_timedelta=False).load())
+        result = restored_frame(_frame(stored, large).load())
         count = result["category"].size
         arrays = {kind: StoredArray(source, store.read_part, kind, v.shape, count) for kind, v in large.items()}
     variables = {}
@@ -92,9 +104,16 @@ def read_store(path: PathLike) -> xr.Dataset:
         result = result.set_coords(
             [name for name in str(variable.attrs.get("coordinates", "")).split() if name in result]
         )
-    result = xr.Dataset({**variables, **result.data_vars}, result.coords, result.attrs)
+    result = without_georeference(xr.Dataset({**variables, **result.data_vars}, result.coords, result.attrs))
     with reading(path):
         return with_current_grid(result if has_legend(result) else with_legend(result))
+
+
+def _frame(stored: xr.Dataset, large: Iterable[Kind]) -> xr.Dataset:
+    """All but the large variables, checked and decoded, and not yet loaded."""
+    names = [kind.name for kind in large]
+    _check(stored, names)
+    return xr.decode_cf(stored.drop_vars(names), decode_times=False, decode_timedelta=False)
 
 
 def _large(stored: xr.Dataset) -> dict[Kind, xr.Variable]:

@@ -12,9 +12,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from ..._files import PathLike, check_target, replacing_folder
-from ...errors import InputError
+from ..._files import PathLike, check_target, replacing_folder, writing
+from ...errors import InputError, listed
 from .chunks import LEVEL, Chunked
+from .inventory import INVENTORY, check_realizations, check_whole, foreign_contents, inventory_of
 
 try:
     import zarr
@@ -29,24 +30,35 @@ FRAMING = 31  # The gzip format.
 
 def check(path: PathLike) -> Path:
     target = check_target(path, folder=True)
-    names = {entry.name for entry in target.iterdir()} if target.exists() else set()
-    if names and not names & {"zarr.json", ".zgroup"}:
-        raise InputError(f"Cannot write {path}: it is a folder of other files, not a Zarr store. Give another name.")
+    with writing(path):
+        foreign = foreign_contents(target) if target.exists() else []
+    if foreign:
+        raise InputError(
+            f"Cannot write {path}: it holds {listed(foreign, 4)}, so it is not a Zarr store that lithomarkov alone "
+            "wrote, and is not replaced. Give another name, or delete it yourself."
+        )
     return target
 
 
-def write(path: PathLike, frame: xr.Dataset, large: Sequence[Chunked], within: Path | None) -> None:
+@contextmanager
+def replacing(path: PathLike, within: Path | None) -> Iterator[Path]:
     check(path)
+    with replacing_folder(path, within=within) as scratch:
+        yield scratch
+        check(path)  # Writing can take long.
+
+
+def write(scratch: Path, frame: xr.Dataset, large: Sequence[Chunked]) -> None:
     # Zarr has a standard type only for text of varying length.
     texts = {name: variable.astype(object) for name, variable in frame.variables.items() if variable.dtype.kind == "U"}
-    with replacing_folder(path, within=within) as scratch:
-        frame.assign(texts).to_zarr(scratch, mode="w", zarr_format=3, consolidated=False)
-        for variable in large:
-            _write_chunks(scratch, variable)
-        with warnings.catch_warnings():
-            # xarray warns of every store without it, and Zarr that it is not yet part of the standard.
-            warnings.filterwarnings("ignore", "Consolidated metadata")
-            zarr.consolidate_metadata(scratch)
+    frame.assign(texts).to_zarr(scratch, mode="w", zarr_format=3, consolidated=False)
+    for variable in large:
+        _write_chunks(scratch, variable)
+    zarr.open_group(scratch, mode="r+").attrs[INVENTORY] = inventory_of(scratch)
+    with warnings.catch_warnings():
+        # xarray warns of every store without it, and Zarr that it is not yet part of the standard.
+        warnings.filterwarnings("ignore", "Consolidated metadata")
+        zarr.consolidate_metadata(scratch)
 
 
 def _write_chunks(store: Path, variable: Chunked) -> None:
@@ -78,8 +90,11 @@ def opened(path: Path) -> Iterator[xr.Dataset]:
     with xr.open_dataset(
         path, engine="zarr", decode_cf=False, create_default_indexes=False, consolidated=False
     ) as stored:
+        check_whole(path)
         yield stored
 
 
 def read_part(path: Path, name: str, key: tuple[Any, ...]) -> NDArray[Any]:
-    return np.asarray(zarr.open_array(path / name, mode="r").oindex[key])
+    array = zarr.open_array(path / name, mode="r")
+    check_realizations(path / name, range(array.shape[0])[key[0]] if isinstance(key[0], slice) else np.ravel(key[0]))
+    return np.asarray(array.oindex[key])

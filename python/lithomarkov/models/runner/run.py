@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from concurrent.futures import Executor
+from contextlib import ExitStack
 
 import xarray as xr
 from numpy.typing import ArrayLike
@@ -56,6 +57,7 @@ def simulate(
         check_executor(executor)
     seed = chosen_seed(rng, out)
     _check_memory(model, grid, n, out)
+    held = ExitStack()
     try:
         hard = hard_data(data, grid, model.facies)
         warn(hard.notes)
@@ -63,7 +65,7 @@ def simulate(
         if out is None:
             ensemble: InMemory | OnDisk = InMemory(n, grid.shape)
         else:
-            ensemble = OnDisk(n, grid.shape, PartialStore.open(out, job.fingerprints()))
+            ensemble = OnDisk(n, grid.shape, held.enter_context(PartialStore.open(out, job.fingerprints())))
         try:
             _fill(ensemble, job, n, threads, executor, progress)
         except BaseException:
@@ -90,6 +92,8 @@ def simulate(
             f"The memory ran out on a grid of {grid.size:,} cells. Use larger cells or fewer threads"
             + (", or stream the realizations to disk with `out`." if out is None and n > 1 else ".")
         ) from cause
+    finally:
+        held.close()
 
 
 def chosen_seed(rng: Seed, out: PathLike | None) -> int:
