@@ -1,8 +1,12 @@
+import functools
 import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
+from fontTools.fontBuilder import FontBuilder
+from fontTools.pens.ttGlyphPen import TTGlyphPen
+from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import TABLEAU_COLORS, to_hex, to_rgba_array
 from matplotlib.figure import Figure
@@ -11,6 +15,7 @@ from matplotlib.font_manager import fontManager
 import lithomarkov as lm
 from lithomarkov import plot
 from lithomarkov.ensembles.result import make_result
+from lithomarkov.plot import labelling
 
 FACIES = ["clay", "$x_1$", "_sand"]
 GRID = lm.Grid(nx=6, ny=5, nz=4, dx=10, dy=20, dz=2, origin=(500, 900, -8), rotation=30)
@@ -130,6 +135,42 @@ def test_colour_blind_readers_can_tell_the_first_colours_apart(seen):
         return np.linalg.norm(shown[:, None] - shown, axis=2)[np.triu_indices(len(colours), 1)].min()
 
     assert nearest(list(plot.facies_colours(range(10)).values())) > 2 * nearest(list(TABLEAU_COLORS))
+
+
+@pytest.fixture
+def fonts_of_matplotlib_alone(monkeypatch):
+    """Gives the list of the system's font files, at first empty."""
+    installed = []
+    monkeypatch.setattr(font_manager, "findSystemFonts", lambda: installed)
+    monkeypatch.setattr(fontManager, "ttflist", [font for font in fontManager.ttflist if "mpl-data" in font.fname])
+    for name in ("_family_with", "_add_new_fonts"):
+        monkeypatch.setattr(labelling, name, functools.cache(getattr(labelling, name).__wrapped__))
+    return installed
+
+
+def test_letters_that_no_font_has_are_named(fonts_of_matplotlib_alone):
+    with pytest.warns(lm.InputWarning, match="No installed font has '砂'.*Noto Sans CJK"):
+        plot.map_view(make_result(CELLS, GRID, ["clay", "砂", "grès"]), ax=axes())
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_font_that_is_newer_than_matplotlibs_list_is_found(fonts_of_matplotlib_alone, tmp_path):
+    pen, builder = TTGlyphPen(None), FontBuilder(1000)
+    pen.moveTo((0, 0)), pen.lineTo((500, 900)), pen.lineTo((900, 0)), pen.closePath()
+    glyphs = dict.fromkeys([".notdef", "sand"], pen.glyph())
+    builder.setupGlyphOrder(list(glyphs))
+    builder.setupCharacterMap({ord("砂"): "sand"})
+    builder.setupGlyf(glyphs)
+    builder.setupHorizontalMetrics(dict.fromkeys(glyphs, (1000, 0)))
+    builder.setupHorizontalHeader(ascent=900, descent=-100)
+    builder.setupNameTable({"familyName": "Just Installed", "styleName": "Regular"})
+    builder.setupOS2()
+    builder.setupPost()
+    builder.save(tmp_path / "new.ttf")
+    fonts_of_matplotlib_alone.append(str(tmp_path / "new.ttf"))
+    ax = plot.map_view(make_result(CELLS, GRID, ["clay", "砂", "peat"]), ax=axes())
+    ax.figure.canvas.draw()
+    assert "Just Installed" in ax.get_legend().get_texts()[1].get_fontfamily()
 
 
 def test_chinese_labels_find_a_font_where_there_is_one():

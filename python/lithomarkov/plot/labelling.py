@@ -1,14 +1,16 @@
 """Axes, and users' text on them."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cache
 
-from matplotlib import font_manager
+from matplotlib import font_manager, rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.text import Text
 
+from ..errors import listed, warn
 from ..labels import Label
 
 
@@ -42,13 +44,22 @@ def add_legend(ax: Axes, entries: Sequence[tuple[object, Artist]]) -> None:
 
 
 def find_fonts(ax: Axes) -> Axes:
-    """Give each text on the axes a further font for the letters that its own lacks, if one is installed."""
+    """Give each text on the axes a further font for the letters that its own lacks, or say that none is installed."""
+    unshown: set[str] = set()
     for text in ax.findobj(Text):
         if not text.get_text().isascii():
             own = font_manager.findfont(text.get_fontproperties())
             lacking = {letter for letter in text.get_text() if letter.isprintable() and not _has(own, letter)}
             further = sorted({family for letter in lacking if (family := _family_with(letter))})
             text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *further])))
+            unshown |= {letter for letter in lacking if not _family_with(letter)}
+    if unshown and rcParams["svg.fonttype"] != "none":  # Else the viewer sets the text, in its own fonts.
+        warn(
+            [
+                f"No installed font has {listed(sorted(unshown))}, so pictures show boxes there. Install one that "
+                "does; for Chinese, Japanese and Korean, Noto Sans CJK (on Debian, `apt install fonts-noto-cjk`)."
+            ]
+        )
     return ax
 
 
@@ -60,7 +71,17 @@ def _has(path: str, letter: str) -> bool:
 
 
 @cache
+def _add_new_fonts() -> None:
+    """matplotlib lists the fonts once for good, and so misses all that were installed after its first use."""
+    known = {font.fname for font in font_manager.fontManager.ttflist}
+    for path in sorted(set(font_manager.findSystemFonts()) - known):
+        with suppress(OSError, RuntimeError, ValueError):
+            font_manager.fontManager.addfont(path)
+
+
+@cache
 def _family_with(letter: str) -> str | None:
+    _add_new_fonts()
     # "Last Resort" has a placeholder for every letter.
     fonts = [font for font in font_manager.fontManager.ttflist if not font.name.startswith("Last Resort")]
     fonts.sort(key=lambda font: ("Sans" not in font.name, font.name))
