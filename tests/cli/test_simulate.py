@@ -1,10 +1,13 @@
 """`lithomarkov fit`, `simulate` and `demo`, as a user types them."""
 
+import re
 import shlex
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+import threadpoolctl
 import xarray as xr
 from click.testing import CliRunner
 
@@ -32,6 +35,69 @@ def run(line, status=0):
     outcome = CliRunner().invoke(main, shlex.split(line), catch_exceptions=False)
     assert outcome.exit_code == status, outcome.output
     return outcome.output
+
+
+def contents():
+    return {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "simulate model.json logs.csv --collars collars.csv -o collars.csv",
+        "simulate model.json logs.csv --collars collars.csv -o linked.csv",
+        "simulate model.json wells.csv --outline outline.csv -o outline.csv",
+        "simulate model.json wells.csv --ground-surface ground.asc -o ground.asc",
+        "simulate model.json wells.csv --base-surface ground.asc2 -n 2 -o ground.asc",
+        "simulate wells.csv --zone-surface ground.asc -n 1 -o ground.asc",
+        "simulate a.npy.json wells.csv -o a.npy",
+        "simulate model.json a.nc.partial/scratch/wells.csv -o a.nc",
+        "simulate model.json a.nc.partial/scratch/wells.csv -o a.nc --restart",
+        "fit logs.csv --collars collars.csv -o collars.csv",
+    ],
+)
+def test_no_output_replaces_an_input(line):
+    logs = pd.read_csv("wells.csv")
+    logs.drop(columns=["x", "y", "ground"]).to_csv("logs.csv", index=False)
+    logs[["well", "x", "y", "ground"]].drop_duplicates().to_csv("collars.csv", index=False)
+    Path("linked.csv").symlink_to("collars.csv")
+    Path("outline.csv").write_text("x,y\n-9,-9\n99,-9\n99,99\n-9,99\n")
+    for name in ("ground.asc", "ground.asc2"):
+        Path(name).write_text("ncols 2\nnrows 2\nxllcorner -99\nyllcorner -99\ncellsize 200\n4 4\n4 4\n")
+    MODEL.save("a.npy.json")
+    Path("a.nc.partial/scratch").mkdir(parents=True)
+    logs.to_csv("a.nc.partial/scratch/wells.csv", index=False)
+    before = contents()
+    assert re.search("is also an input|is no legend", run(line, status=2))
+    assert contents() == before
+
+
+@pytest.mark.parametrize(
+    ("line", "flag"),
+    [
+        (f"{SAVED} --size 3 3 3 -o a.npy --restart", "--restart"),
+        (f"{SAVED} --size 3 3 3 -o a.nc --no-validate", "--no-validate"),
+        (f"{SAVED} wells.csv -o a.nc --image-size 3 3 3", "--image-size"),
+        ("simulate known.nc --model model.json -o a.nc --facies rock", "--facies"),
+        ("fit wells.csv --image-column facies", "--image-column"),
+        ("simulate known.nc --model model.json -o a.nc --line A,B", "--line"),
+    ],
+)
+def test_a_flag_without_effect_gets_a_note(line, flag):
+    MODEL.simulate(lm.Grid(nx=3), out="known.nc")
+    assert f"Note: {flag} has no effect" in run(line)
+
+
+def test_threads_limit_the_fit(monkeypatch):
+    def fit(wells):
+        limits.update(pool["num_threads"] for pool in threadpoolctl.threadpool_info())
+        return MODEL
+
+    limits = set()
+    monkeypatch.setattr(lm.MarkovField, "fit", staticmethod(fit))
+    with threadpoolctl.threadpool_limits(2):
+        assert "Note: --threads" in run("fit wells.csv --threads 1")
+    assert limits == {1}
 
 
 def honours(result, wells):

@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import lithomarkov as lm
 from lithomarkov.cli import main
+from lithomarkov.ensembles.result import as_result
 from lithomarkov.io.grids.tprogs import read_array, write_array
 
 SHARES = np.array([0.2, 0.5, 0.3])
@@ -330,6 +331,19 @@ def test_outputs_go_to_the_folders_of_the_copy():
     run("tsim", tsim(model="C:\\tprogs\\tp.bgr\nnone", output="OUT\\sim.asc\n2\n1\ntsim.dbg"))
     assert sorted(path.name for path in Path("out").iterdir()) == ["det.bgr", "sim.asc"]
     assert "write over" in run("tsim", tsim(output="C:\\tprogs\\wells.eas\n2\n1\ntsim.dbg"), code=2)
+
+
+def test_tsim_names_the_realizations_that_an_earlier_run_leaves():
+    run("mcmod", mcmod())
+    assert "not part of this one" not in run("tsim", tsim(count="3"))
+    assert "not part of this one: 'sim.asc3'." in run("tsim", tsim(count="2"))
+
+
+def test_tsim_is_not_read_by_the_legend_of_an_earlier_export():
+    run("mcmod", mcmod())
+    lm.write(as_result(np.arange(192).reshape(4, 6, 8) % 3 + 7), "sim.asc")
+    run("tsim", tsim())
+    assert lm.read("sim.asc").category.values.tolist() == [1, 2, 3]
 
 
 def test_binary_cells_of_one_byte():

@@ -91,10 +91,102 @@ def test_xtgeo_finds_the_marked_cell(marked):
     assert max(map(len, lines)) <= 132
 
 
+def opm_state(path):
+    """The grid and properties that OPM makes of a deck which includes the file in its GRID section."""
+    from opm.io.ecl_state import EclipseState
+    from opm.io.parser import Parser
+
+    Path("A.DATA").write_text(f"RUNSPEC\nDIMENS\n6 4 5 /\nWATER\nREGDIMS\n6* 3 /\nGRID\nINCLUDE\n'{path}' /\n")
+    return EclipseState(Parser().parse("A.DATA"))
+
+
+@pytest.mark.parametrize("kind", ["one", "several", "summary"])
+def test_opm_reads_the_facies_and_properties(marked, kind):
+    pytest.importorskip("opm")
+    result = {"one": marked.one, "several": marked.result, "summary": lm.summarize(marked.one)}[kind]
+    lm.write(lm.with_properties(result, POROSITY | {"conductivity": [1, 2, 3], "end": [1, 2, 3]}), "a.grdecl")
+    state, codes = opm_state("a.grdecl"), marked.cells[0, ::-1][marked.active[::-1]]
+    assert state.grid().nactive == marked.active.sum() and state.grid().getCellVolume(5) == pytest.approx(100)
+    np.testing.assert_array_equal(state.field_props().get_int_array("OPERNUM"), codes + 1)
+    np.testing.assert_allclose(state.field_props().get_double_array("PORO"), np.take(POROSITY["porosity"], codes))
+
+
+def test_joined_ensembles_with_other_active_cells(marked):
+    other = marked.one.copy(deep=True)
+    other.facies[0, 4, :, :2] = 1
+    joined = xr.concat([marked.one, other], "realization")
+    with pytest.raises(lm.InputError, match="do not share their active cells"):
+        lm.write(joined, "a.grdecl")
+    lm.write(joined, "a.vti")
+    assert np.array_equal(cell_data(read_vtk("a.vti"), "vtkGhostType") > 0, other.facies.values.ravel() == lm.MISSING)
+
+
+@pytest.mark.parametrize("crs", ["EPSG:32632", None])
+@pytest.mark.parametrize("rotation", [0, 30])
+@pytest.mark.parametrize("part", [{}, {"x": slice(2, None, 2), "y": slice(1, None)}, {"y": [1]}])
+def test_gdal_finds_the_marked_cell_and_the_inactive_ones(marked, crs, rotation, part):
+    import rasterio
+
+    result = marked.made(rotation=rotation).isel(part)
+    centre = marked.centre[:2] if rotation else (500_045, 6_200_030)
+    lm.write(result, "a.nc", crs=crs)
+    lm.write(lm.summarize(lm.read("a.nc").isel(realization=0)), "b.nc")
+    for name in ("a.nc:facies", "b.nc:most_likely"):
+        with rasterio.open(f"netcdf:{name}") as raster:
+            cells = raster.read()[:5]
+            ((layer, row, column),) = np.argwhere(cells == 2)
+            assert layer == 3 and raster.xy(row, column) == pytest.approx(centre, abs=1e-6)
+            assert (cells == lm.MISSING).sum() == (result.facies[0] == lm.MISSING).sum()
+            assert (raster.crs and raster.crs.to_epsg()) == (crs and 32632)
+
+
+@pytest.mark.parametrize(
+    ("options", "units"),
+    [
+        ({}, "m"),
+        ({"length_unit": "ft"}, "ft"),
+        ({"crs": "EPSG:2222"}, "0.3048 m"),
+        ({"crs": "EPSG:2222+5703"}, "m"),
+    ],
+)
+def test_elevations_have_units(marked, options, units):
+    lm.write(marked.result, "a.nc", **options)
+    lm.write(lm.read("a.nc"), "b.nc")
+    with xr.open_dataset("b.nc") as stored:
+        assert stored.z.units == units and ("comment" in stored.z.attrs) == (not options)
+
+
+def test_labels_of_any_script_name_the_probabilities(marked):
+    summary, names = lm.summarize(marked.made(["黏土", "细 砂", "मिट्टी"])), ["黏土", "细_砂", "मिट्टी"]
+    names = [f"probability_{name}" for name in names]
+    lm.write(summary, "a.csv")
+    assert list(pd.read_csv("a.csv", encoding="utf-8-sig").filter(like="probability")) == names
+    for path in ("a.vti", "a.vtk"):
+        lm.write(summary, path)
+        mesh = read_vtk(path)
+        assert np.nanmax(cell_data(mesh, names[2])) == pytest.approx(1 / 3)
+
+
+def test_the_realizations_that_an_earlier_export_leaves_are_named(marked):
+    lm.write(marked.result, "a.asc")
+    with pytest.warns(lm.InputWarning, match=r"not part of this one: 'a\.asc3'\."):
+        lm.write(marked.result.isel(realization=[0, 1]), "a.asc")
+    assert lm.read("a.asc").sizes["realization"] == 2
+
+
+def test_a_legend_replaces_no_other_file(marked):
+    Path("a.npy.json").write_text('{"format": "lithomarkov model"}')
+    with pytest.raises(lm.InputError, match="which is no legend"):
+        lm.write(marked.result, "a.npy")
+    assert [path.read_text() for path in Path().iterdir()] == ['{"format": "lithomarkov model"}']
+
+
 def test_grdecl_keywords_are_short_and_distinct(marked):
     def keywords(result):
         lm.write(result, "a.grdecl")
-        return [line for line in Path("a.grdecl").read_text().splitlines() if line[:1].isalpha()][4:]
+        return [
+            line for line in Path("a.grdecl").read_text().splitlines() if line[:1].isalpha() and "SKIP" not in line
+        ][5:]
 
     assert keywords(marked.result.assign_coords(realization=[0, 7, 100])) == ["FACIES0", "FACIES7", "FACIE100"]
     assert keywords(lm.summarize(marked.result)) == ["FACIES", "PROB0", "PROB1", "PROB2", "ENTROPY"]

@@ -116,3 +116,9 @@ def test_the_command_writes_arrays_that_a_model_opens(marked):
     )
     model = flopy.mf6.MFSimulation.load(sim_ws="model", verbosity_level=0).get_model()
     np.testing.assert_allclose(model.npf.k.array, expected, rtol=1e-9)
+
+    model.dis.top.store_as_external_file("arrays/top.txt")
+    model.dis.write()
+    top = Path("model/arrays/top.txt").read_bytes()
+    assert "top.txt, which is also an input" in CliRunner().invoke(main, arguments).output
+    assert Path("model/arrays/top.txt").read_bytes() == top

@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 import click
 
+from .._files import protecting_inputs
 from ..errors import InputError, InputWarning
 from ._output import say
 
@@ -49,7 +50,7 @@ class _LazyGroup(click.Group):
                 shown.add(str(message))
                 say(f"Note: {message}", err=True)
 
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), protecting_inputs():
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = show
             try:

@@ -11,10 +11,11 @@ import xarray as xr
 from .. import models
 from ..models import Model
 from ..wells import Wells
-from ._flags import bundled, points_or_none, refuse_unused, surface
+from ._flags import bundled, note_unused, points_or_none, refuse_unused, surface
 from ._models import checked_options, learns_from_image, method_options, model_class
 from ._output import say
 from ._sources import is_grid_file, read_grid_file, read_wells
+from ._wells import as_flags
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,13 @@ class Fitting:
     def refuse_for_saved_model(self) -> None:
         flags = {"method": self.method, "option": self.options, "zone_surface": self.zone_surface}
         refuse_unused(flags | {"layering": self.layering}, "with a saved model, which is already fitted")
+
+    def note_unused(self, reading: Mapping[str, Any], *, image: bool, wells: bool) -> None:
+        """Of the flags for a kind of input that the command was not given."""
+        if not image:
+            note_unused({"image_size": self.image_size, "image_column": self.image_column}, "without a grid file")
+        if not wells:
+            note_unused({"line": self.line, "within": self.within} | as_flags(reading), "without wells")
 
     def image(self, path: str) -> xr.Dataset:
         return read_grid_file(path, self.image_size, self.image_column)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from ..errors import InputError
+from ..errors import InputError, warn
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -54,9 +54,18 @@ def surface(text: str) -> Any:
     return read_surface(text)
 
 
+def note_unused(flags: dict[str, Any], reason: str) -> None:
+    """As `refuse_unused`, for a flag that commands have always let pass."""
+    warn(f"{flag} has no effect {reason}." for flag in _given(flags))
+
+
+def _given(flags: dict[str, Any]) -> list[str]:
+    return [f"--{name.replace('_', '-')}" for name, value in flags.items() if value not in (None, (), {})]
+
+
 def refuse_unused(flags: dict[str, Any], reason: str) -> None:
     """A flag that would have no effect is a mistake that the user should hear of."""
-    if given := [f"--{name.replace('_', '-')}" for name, value in flags.items() if value not in (None, (), {})]:
+    if given := _given(flags):
         raise InputError(
             f"{' and '.join(given)} cannot be used {reason}; leave {'it' if len(given) == 1 else 'them'} out."
         )

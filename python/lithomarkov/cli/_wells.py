@@ -1,7 +1,7 @@
 """The options of `read_wells`, for every command that reads wells."""
 
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -111,6 +111,10 @@ def well_options(command: Callable[..., Any]) -> Callable[..., Any]:
     for name, (flag, settings) in reversed(_OPTIONS.items()):
         decorated = click.option(flag, f"reading_{name}", **settings)(decorated)
     return decorated
+
+
+def as_flags(reading: Mapping[str, Any]) -> dict[str, Any]:
+    return {_OPTIONS[name][0].removeprefix("--"): value for name, value in reading.items()}
 
 
 def wells_from(paths: PathLike | Iterable[PathLike], reading: dict[str, Any]) -> "Wells":

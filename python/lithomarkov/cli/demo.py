@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from .. import io, plot
-from .._files import replacing, writing
+from .._files import protecting_inputs, replacing, writing
 from ..ensembles.result import as_result
 from ..ensembles.summary import summarize
 from ._output import say
@@ -54,7 +54,7 @@ def _run(*words: object) -> None:
     name, *arguments = context.meta["arguments"] = [str(word) for word in words]
     say(f"\n$ {shlex.join(['lithomarkov', name, *arguments])}")
     inner = {"fit": fit, "simulate": simulate}[name].command
-    with inner.make_context(name, arguments, context) as parsed:
+    with inner.make_context(name, arguments, context) as parsed, protecting_inputs():
         inner.invoke(parsed)
 
 

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 @click.option("--properties", metavar="FILE", help="A table with a row for each facies and a column for each property.")
 @click.option("--points", metavar="FILE", help="A table of x, y and z: write the values at these points, as .csv.")
 @click.option("--crs", metavar="CODE", help="The coordinate system, such as EPSG:27700, for .nc and .zarr.")
+@click.option("--length-unit", metavar="UNIT", help="Of the coordinates in .nc and .zarr: m, ft, us-ft, cm, mm, km.")
 @click.option("--cell-bytes", type=int, metavar="1|4", help="The size of a cell in .bgr; by default 4.")
 @click.option("--modflow", is_flag=True, help="Write arrays for MODFLOW 6 into the folder OUT.")
 @click.option("--onto", metavar="FOLDER", help="The MODFLOW 6 simulation onto whose grid the arrays are averaged.")
@@ -36,6 +37,7 @@ def command(
     properties: str | None,
     points: str | None,
     crs: str | None,
+    length_unit: str | None,
     cell_bytes: int | None,
     modflow: bool,
     onto: str | None,
@@ -47,6 +49,8 @@ def command(
       lithomarkov export site.nc -o site.grdecl -r 0 --properties rocks.csv
       lithomarkov export site.nc -o at_nodes.csv --summary --points nodes.csv
       lithomarkov export site.nc -o arrays --modflow --properties rocks.csv --onto simulation
+
+    Give ParaView the .vti: its NetCDF reader does not take the four dimensions of an ensemble.
     """
     from .. import io, summarize
     from ..io.results import check_format
@@ -58,6 +62,8 @@ def command(
         raise InputError(f"{out} is also an input, and would be lost; give another name.")
     if modflow or onto or check_format(out) != ".bgr":
         refuse_unused({"cell_bytes": cell_bytes}, "unless the output is .bgr")
+    if modflow or onto or points:
+        refuse_unused({"length_unit": length_unit}, "for MODFLOW, or with --points")
     if modflow or onto:
         refuse_unused({"summary": summary or None, "points": points, "crs": crs}, "for MODFLOW")
         _for_modflow(_selected(io.read(ensemble), chosen), out, properties, onto)
@@ -70,7 +76,7 @@ def command(
     if properties is not None:
         result = io.with_properties(result, properties)
     if points is None:
-        io.write(result, out, crs=crs, cell_bytes=cell_bytes)
+        io.write(result, out, crs=crs, length_unit=length_unit, cell_bytes=cell_bytes)
     else:
         refuse_unused({"crs": crs}, "with --points")
         _at_points(result, out, points)

@@ -10,12 +10,13 @@ import click
 import xarray as xr
 
 from .. import io
-from .._files import as_path, check_target, writing
+from .._files import as_path
 from ..ensembles.result import grid_of
-from ..ensembles.store import SUFFIXES
+from ..ensembles.store import SUFFIXES, partial
 from ..ensembles.store.formats import format_of
-from ..ensembles.store.partial import describe_unfinished, discard
-from ..errors import InputError
+from ..ensembles.store.lock import sole_run
+from ..ensembles.store.partial import describe_unfinished
+from ..errors import InputError, warn
 from ..io.models import load
 from ..labels import Cells
 from ..models import Model
@@ -36,6 +37,7 @@ class Inputs:
     model: Model
     image: xr.Dataset | None  # The training image.
     known: Wells | xr.Dataset | None  # What the realizations honour.
+    fitted_to_wells: bool = False
 
     @property
     def wells(self) -> Wells | None:
@@ -93,17 +95,22 @@ def command(
     A run to .nc or .zarr that is stopped keeps its realizations, and the same command resumes it.
     """
     store = out if Path(out).suffix.lower() in SUFFIXES else None
-    _check_outputs(out, store, report)
+    _check_outputs(out, store, report, n)
+    if restart and not store:
+        warn([f"--restart has no effect on {out}: only a run to .nc or .zarr is ever resumed."])
+    if not validate and report is None:
+        warn(["--no-validate has no effect without --report."])
     refuse_overwriting([out, report], [*sources, *data, saved])
     with cluster_at(scheduler) as executor:
         inputs = _read_inputs(sources, saved, data, fitting, reading, threads)
+        grids = inputs.image is not None or isinstance(inputs.known, xr.Dataset)
+        fitting.note_unused(reading, image=grids, wells=inputs.wells is not None or inputs.fitted_to_wells)
         template = inputs.known if isinstance(inputs.known, xr.Dataset) else inputs.image
         grid = choose_grid(layout, inputs.wells, None if template is None else grid_of(template))
         say(describe(grid))
         honoured = replace(inputs, known=None) if unconditional else inputs
         if store and restart:
-            with writing(store):
-                discard(as_path(store))
+            partial.restart(store)
         rng = run.chosen_seed(seed, store)
         if store and (unfinished := describe_unfinished(as_path(store))):
             say(unfinished)
@@ -139,15 +146,16 @@ def command(
         say(f"Wrote {report}")
 
 
-def _check_outputs(out: str, store: str | None, report: str | None) -> None:
+def _check_outputs(out: str, store: str | None, report: str | None, n: int) -> None:
     """Before any long work, so that a typing error costs nothing."""
     if store:
         format_of(store).check(store)
+        with sole_run(store):
+            pass
     else:
-        from ..io.results import check_format
+        from ..io.results import check_files
 
-        check_format(out)
-        check_target(out)
+        check_files(out, n)
     if report is not None:
         from ..report.page import check_report_path
 
@@ -181,4 +189,4 @@ def _read_inputs(
         image, known = fitting.image(sources[0]), known_in([*sources[1:], *data])
         return Inputs(fitting.model(method, image, threads), image, known)
     wells, known = fitting.wells(sources, reading), known_in(data)
-    return Inputs(fitting.model(method, wells, threads), None, wells if known is None else known)
+    return Inputs(fitting.model(method, wells, threads), None, wells if known is None else known, True)

@@ -4,7 +4,7 @@ import gzip
 import os
 import zlib
 
-from .._files import PathLike, as_path
+from .._files import PathLike, as_path, note_input
 from .._resources import in_bytes, require_memory
 from ..errors import InputError
 
@@ -20,6 +20,7 @@ def read_bytes(path: PathLike) -> bytes:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"A {type(path).__name__} is not the path of a file; give a path.")
     file = as_path(path)
+    note_input(file)
     try:
         if not file.is_file():
             found = "it is not a file" if file.exists() else "there is no such file"

@@ -1,9 +1,21 @@
-"""The coordinate system of a result, by the CF conventions."""
+"""The coordinate system of a result and its unit of length, by the CF conventions."""
 
 import xarray as xr
 
+from .._checks import one_of
 from ..errors import InputError
 from ._extras import require
+
+_UNITS = {"m": "m", "cm": "cm", "mm": "mm", "km": "km", "ft": "ft", "us-ft": "US_survey_foot"}  # As UDUNITS has them.
+_LENGTHS = ("x", "y", "z", "easting", "northing")
+
+
+def with_length_unit(result: xr.Dataset, unit: str) -> xr.Dataset:
+    units, result = _UNITS[one_of(unit, "length_unit", _UNITS)], result.copy()
+    for name in _LENGTHS:
+        if name in result.coords:
+            result[name].attrs["units"] = units
+    return result
 
 
 def with_crs(result: xr.Dataset, crs: object) -> xr.Dataset:
@@ -16,13 +28,20 @@ def with_crs(result: xr.Dataset, crs: object) -> xr.Dataset:
     if system.is_geographic or len(system.axis_info) < 2:
         raise InputError(f"crs is {system.name!r}, whose axes are not lengths on a map; give a projected system.")
     result = result.assign_coords(crs=((), 0, system.to_cf())).copy()
-    metres = system.axis_info[0].unit_conversion_factor
+    # A compound system has a third axis, whose unit may differ.
+    plan, height = (_units(system.axis_info[axis].unit_conversion_factor) for axis in (0, -1))
+    for name in _LENGTHS:
+        if name in result.coords:
+            result[name].attrs["units"] = result[name].attrs.get("units", height) if name == "z" else plan
     # The x and y of a rotated grid run along its own axes, and are not the map's.
     for axis, name in zip("xy", ("easting", "northing") if "easting" in result.coords else "xy", strict=True):
         if name in result.coords:
-            units = "m" if metres == 1 else f"{metres} m"
-            result[name].attrs.update(standard_name=f"projection_{axis}_coordinate", units=units)
+            result[name].attrs["standard_name"] = f"projection_{axis}_coordinate"
     for variable in result.data_vars.values():
         if {"x", "y"} & set(variable.dims):
             variable.attrs["grid_mapping"] = "crs"
     return result
+
+
+def _units(metres: float) -> str:
+    return "m" if metres == 1 else f"{metres} m"

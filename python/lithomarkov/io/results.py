@@ -8,14 +8,14 @@ from pathlib import Path
 import xarray as xr
 
 from .._checks import whole
-from .._files import PathLike, as_path
+from .._files import PathLike, as_path, check_target
 from ..ensembles.store import SUFFIXES, read_store, write_store
 from ..errors import InputError, listed, warn
 from ._packed import read_bytes
-from .crs import with_crs
+from .crs import with_crs, with_length_unit
 from .grids import csv, grdecl, gslib, npy, tprogs, vtk
 from .grids.export import Export
-from .grids.legend import legend_beside
+from .grids.legend import check_legend_target, legend_beside
 from .images import read_image
 
 _WRITERS: dict[str, Callable[[Export, PathLike], None]] = {
@@ -31,6 +31,7 @@ _WRITERS: dict[str, Callable[[Export, PathLike], None]] = {
     ".bgr": tprogs.write,
 }
 _CODES_ONLY = (".npy", ".asc", ".bgr")
+_NUMBERED = (".asc", ".bgr")
 _ONE_WAY = (".vti", ".vtk", ".grdecl", ".csv")
 
 
@@ -43,11 +44,28 @@ def check_format(path: PathLike) -> str:
     return suffix
 
 
-def write(result: xr.Dataset, path: PathLike, *, crs: object = None, cell_bytes: int | None = None) -> None:
+def check_files(path: PathLike, realizations: int) -> None:
+    """Before long work: that every file of an export, those beside it too, may be written."""
+    suffix = check_format(path)
+    for target in [path, *(tprogs.numbered(path, realizations) if suffix in _NUMBERED else ())]:
+        check_target(target)
+    if suffix in _CODES_ONLY:
+        check_legend_target(path)
+
+
+def write(
+    result: xr.Dataset,
+    path: PathLike,
+    *,
+    crs: object = None,
+    length_unit: str | None = None,
+    cell_bytes: int | None = None,
+) -> None:
     """Write a result or its summary, with any properties. A failure leaves an earlier file whole.
 
     The extension chooses the format: .nc and .zarr, which keep everything; .vti and .vtk; .gslib; .grdecl; .csv; .npy;
     and .asc and .bgr for T-PROGS. `crs` is a projected coordinate system, such as "EPSG:27700", for .nc and .zarr.
+    `length_unit`, such as "ft", labels their coordinates; by default they have the system's unit, or else "m".
     `cell_bytes` is 1 or, by default, 4: the size of a cell in .bgr, in which builds of T-PROGS differ.
     """
     suffix = check_format(path)
@@ -55,6 +73,7 @@ def write(result: xr.Dataset, path: PathLike, *, crs: object = None, cell_bytes:
         raise InputError(f"cell_bytes is {cell_bytes!r}; give 1 or 4 for a .bgr file, and nothing for any other.")
     if suffix in SUFFIXES:
         if isinstance(result, xr.Dataset):
+            result = result if length_unit is None else with_length_unit(result, length_unit)
             # A summary, and properties, inherit the coordinate but not the attribute that points to it.
             crs = result["crs"].attrs.get("crs_wkt") if crs is None and "crs" in result.coords else crs
             result = result if crs is None else with_crs(result, crs)
@@ -62,6 +81,8 @@ def write(result: xr.Dataset, path: PathLike, *, crs: object = None, cell_bytes:
         return
     export = Export(result)
     (_WRITERS[suffix] if cell_bytes is None else partial(tprogs.write, cell_bytes=cell_bytes))(export, path)
+    if length_unit is not None:
+        warn([f"{path} has no place for a unit of length; .nc and .zarr keep it."])
     if crs is not None:
         warn([f"{path} has no place for a coordinate system; .nc and .zarr keep it."])
     if suffix in _CODES_ONLY and export.names[1:]:

@@ -11,7 +11,8 @@ from ..._checks import Floats
 from ..._files import PathLike, replacing
 from ...errors import InputError, warn
 from ...grids.grid import Grid
-from ...io.grids.tprogs import numbered, write_array
+from ...io.grids.legend import has_legend_beside, legend_path
+from ...io.grids.tprogs import note_earlier_realizations, numbered, write_array
 from ...io.tprogs.model import read_field
 from ...io.tprogs.parameters import ParameterFile, write_lines
 from ...io.tprogs.table import table_rates, valid_chains
@@ -109,6 +110,11 @@ def run(
                 write_array(
                     stream, np.where(data.hard == MISSING, values, -values), binary=binary, cell_bytes=cell_bytes or 4
                 )
+    if output:
+        note_earlier_realizations(output, count)
+        if has_legend_beside(output):  # It would give these cells the labels and the grid of those they replace.
+            legend_path(output).unlink()
+            warn([f"{legend_path(output).name} described an earlier export, and was deleted."])
     known = f"Cells with hard data: {np.count_nonzero(data.hard != MISSING)}"
     report = [f"TSIM by lithomarkov, from {file.name}", repr(grid), repr(field), known, *notes]
     return targets + ([] if out is None else [Path(out)]) + write_lines(debug, report)

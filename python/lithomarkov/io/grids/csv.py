@@ -43,7 +43,7 @@ def write_at(export: Export, path: PathLike, points: np.ndarray) -> None:
 def _write(export: Export, path: PathLike, realizations: Iterable[Iterable[list[Words]]]) -> None:
     numbered = len(export.realizations) > 1
     with replacing(path) as scratch, scratch.open("wb") as file:
-        if not all(str(label).isascii() for label in export.labels):
+        if not all(str(label).isascii() for label in (*export.labels, *export.names)):
             file.write("\ufeff".encode())  # Without it, Excel takes UTF-8 for a code page.
         file.write(",".join([*["realization"] * numbered, "x", "y", "z", *export.names]).encode() + b"\n")
         for number, parts in zip(export.realizations, realizations, strict=True):

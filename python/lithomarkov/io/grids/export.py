@@ -1,6 +1,7 @@
 """A result or a summary, as named arrays (z, y, x) that are loaded one realization at a time."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,11 +12,12 @@ from numpy.typing import NDArray
 from ...ensembles.codes import check_codes
 from ...ensembles.result import DIMS, facies_array, grid_of, labels_of, realization_numbers, with_codes
 from ...errors import InputError
-from ...labels import Label
+from ...labels import MISSING, Label
 
 Volume = NDArray[Any]  # Codes of facies if it is uint8; otherwise floats, with NaN for no value.
 
 _CODES = ("facies", "most_likely")
+_LONGEST = 60  # Bytes in a name.
 
 
 class Export:
@@ -60,6 +62,13 @@ class Export:
             for index, number in enumerate(self.realizations if several else self.realizations[:1]):
                 yield name, str(number) if several else "", self.volume(name, index)
 
+    def inactive_throughout(self) -> NDArray[np.bool_]:
+        """Joined ensembles need not share their active cells."""
+        inactive = np.ones(self.grid.shape, bool)
+        for index in range(len(self.realizations)):
+            inactive &= self.volume(self.names[0], index) == MISSING
+        return inactive
+
     def own_numbers(self) -> list[int]:
         """What stands for each facies among numbers: its label if all are integers, and otherwise its index."""
         usable = [label for label in self.labels if isinstance(label, int) and -99 < label < 2**31]
@@ -67,8 +76,9 @@ class Export:
 
 
 def _word(text: Label) -> str:
-    """A name that every format can hold."""
-    return re.sub(r"\W+", "_", str(text), flags=re.ASCII).strip("_")[:60] or "value"
+    """A name that every format can hold: letters of any script with their accents, digits and underscores."""
+    kept = "".join(one if one == "_" or unicodedata.category(one)[0] in "LMN" else " " for one in str(text))
+    return re.sub(" +", "_", kept).strip("_").encode()[:_LONGEST].decode(errors="ignore") or "value"
 
 
 def _words(labels: list[Label]) -> list[str]:

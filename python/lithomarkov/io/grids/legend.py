@@ -1,6 +1,7 @@
 """What a file of bare numbers leaves out: the grid, and the label that each number stands for. It is kept as JSON."""
 
 import json
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from ..._checks import whole
-from ..._files import PathLike, replacing
+from ..._files import PathLike, check_target, replacing
 from ...ensembles.result import FORMAT_VERSION, make_result
 from ...ensembles.store.conventions import check_version
 from ...errors import InputError, listed
@@ -75,9 +76,26 @@ def legend_path(path: PathLike) -> Path:
     return Path(f"{Path(path).expanduser()}.json")
 
 
+def has_legend_beside(path: PathLike) -> bool:
+    """Whether a legend of ours, even a damaged one, lies beside the file."""
+    try:
+        with legend_path(path).open("rb") as file:
+            return re.match(rb'\W*"lithomarkov"', file.read(100)) is not None
+    except OSError:
+        return False
+
+
+def check_legend_target(path: PathLike) -> None:
+    """The user did not name this file, so one that is not ours must stay."""
+    target = check_target(legend_path(path))
+    if target.exists() and target.stat().st_size and not has_legend_beside(path):
+        raise InputError(f"The legend of {path} would replace {target}, which is no legend; give another name.")
+
+
 @contextmanager
 def with_legend_beside(path: PathLike, legend: Legend) -> Iterator[None]:
     """The legend takes its place once the files that are written inside have taken theirs."""
+    check_legend_target(path)
     with replacing(legend_path(path)) as scratch:
         scratch.write_text(legend.text() + "\n")
         yield

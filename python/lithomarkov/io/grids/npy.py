@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from numpy.lib import format as npy
 
-from ..._files import PathLike, replacing
+from ..._files import PathLike, note_input, replacing
 from ...errors import InputError
 from ...labels import MISSING
 from .export import Export
@@ -21,6 +21,7 @@ def write(export: Export, path: PathLike) -> None:
 
 
 def read(path: PathLike, legend: Legend) -> xr.Dataset:
+    note_input(path)
     try:
         # Mapping checks the header against the file's size before anything is allocated.
         values = np.asarray(npy.open_memmap(path, "r"))

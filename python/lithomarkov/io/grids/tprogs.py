@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from ..._files import PathLike, replacing
+from ..._files import PathLike, as_path, replacing
 from ...ensembles.result import make_result
 from ...errors import InputError
 from ...grids.grid import Grid
@@ -19,6 +19,7 @@ from ...labels import MAX_FACIES, MISSING
 from .._decoding import decode
 from .._packed import read_bytes
 from .export import Export
+from .leftovers import note_leftovers
 from .legend import Legend, with_legend_beside
 from .lines import blocks, joined, number_words
 
@@ -105,6 +106,11 @@ def numbered(path: PathLike, count: int) -> list[Path]:
     return [Path(path)] if count == 1 else [Path(f"{path}{number}") for number in range(1, count + 1)]
 
 
+def note_earlier_realizations(path: PathLike, count: int) -> None:
+    pattern = rf"{re.escape(Path(path).name)}\d*"
+    note_leftovers(as_path(Path(path).parent), pattern, [name.name for name in numbered(path, count)])
+
+
 def write(export: Export, path: PathLike, cell_bytes: int = 4) -> None:
     """Facies count from 1, and inactive cells hold 0. No file is replaced until all are written."""
     from_one = list(range(1, len(export.labels) + 1))
@@ -115,6 +121,7 @@ def write(export: Export, path: PathLike, cell_bytes: int = 4) -> None:
             with written.enter_context(replacing(target)).open("wb") as file:
                 values = table[export.volume(export.names[0], index)]
                 write_array(file, values, binary=Path(path).suffix.lower() == ".bgr", cell_bytes=cell_bytes)
+    note_earlier_realizations(path, len(export.realizations))
 
 
 def read(path: PathLike, legend: Legend | None) -> xr.Dataset:

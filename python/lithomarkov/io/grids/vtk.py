@@ -21,7 +21,7 @@ def _arrays(export: Export) -> Iterator[tuple[str, str, Volume]]:
         kind = values.dtype.str[1:]
         yield f"{name}_{number}" if number else name, kind if kind in _TYPES else "f8", values
     if export.grid.active is not None:
-        yield "vtkGhostType", "u1", np.where(export.grid.active, np.uint8(0), np.uint8(_HIDDEN))
+        yield "vtkGhostType", "u1", export.inactive_throughout() * np.uint8(_HIDDEN)
 
 
 def _labels(export: Export) -> list[bytes]:

@@ -26,8 +26,11 @@ def is_known(values: NDArray[Any]) -> NDArray[np.bool_]:
 
 def parse_text(text: str, shape: Shape | None, column: str | None) -> Raster:
     header = parse_header(text)
+    notes = []
     if header.sizes is not None:
-        shape = checked_shape(header.sizes[::-1])
+        given, shape = shape, checked_shape(header.sizes[::-1])
+        if given not in (None, shape):
+            notes.append(f"The size that was given has no effect: the header says {' x '.join(map(str, shape[::-1]))}.")
     elif shape is None:
         raise InputError("Its header does not give the grid's size; pass shape=(nz, ny, nx).")
     chosen, width = _chosen_column(header.columns, column), len(header.columns)
