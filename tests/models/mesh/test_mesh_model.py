@@ -112,6 +112,21 @@ def test_an_image_with_unknown_cells(scattered):
     assert width(cells) == pytest.approx(width(CHANNELS), rel=0.2)
 
 
+def test_an_image_that_is_known_at_a_tenth_of_its_cells():
+    image = np.where(np.random.default_rng(0).random(CHANNELS.shape) < 0.1, CHANNELS, lm.MISSING)
+    with pytest.warns(lm.InputWarning, match="were given the commonest facies"):
+        cells = maps(lm.MarkovMesh.fit(image, **QUICK))
+    assert cells.mean() == pytest.approx(CHANNELS.mean(), abs=0.04)
+    assert width(cells) == pytest.approx(width(CHANNELS), rel=0.25)
+
+
+@pytest.mark.parametrize("second", [np.s_[:, :, 10], np.s_[:, 18]])
+def test_an_image_that_is_known_on_two_sections_gets_a_note(second):
+    image, beds = np.full((12, 20, 20), lm.MISSING), np.broadcast_to(np.arange(12)[:, None] // 3 % 2, (12, 20))
+    image[:, 4] = image[second] = beds
+    assert "as on sections" in lm.MarkovMesh.fit(image, levels=1, steer=False).notes[-1]
+
+
 def test_a_solid_image_gives_solid_bodies():
     smooth = ndimage.gaussian_filter(np.random.default_rng(0).standard_normal((14, 24, 24)), (0.8, 1.3, 2), mode="wrap")
     image = np.digitize(smooth, np.quantile(smooth, [0.5, 0.8]))

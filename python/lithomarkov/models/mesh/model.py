@@ -17,6 +17,7 @@ from ..base import Model
 from ..options import check_options
 from ..training_image import image_cells
 from .conditioning import kernel_from_json, kernel_to_json
+from .gaps import with_gaps_closed
 from .level import Level, spacings
 from .options import MOST_LEVELS, Options, check_switch
 from .sampler import MeshSampler
@@ -81,6 +82,8 @@ class MarkovMesh(Model):
         check_switch(margins, "margins")
         training, labels, notes = _training_image(image)
         target = training.proportions
+        cells, doubts = with_gaps_closed(training.cells, training.facies)
+        training, notes = MeshImage(cells, training.facies), notes + doubts
         if proportions is not None:
             if not steer:
                 raise InputError("proportions are reached by steering, and steer is False; leave one of them out.")
