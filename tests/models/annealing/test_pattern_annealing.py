@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import ndimage
 
 import lithomarkov as lm
 from lithomarkov.models.annealing.path import edge_weights
@@ -121,3 +122,20 @@ def test_a_spent_budget_is_told():
 def test_bad_input_is_refused(target, options, message):
     with pytest.raises(lm.InputError, match=message):
         lm.PatternAnnealing(target, **options)
+
+
+@pytest.mark.parametrize("axis", [0, 1])
+def test_slices_that_are_called_independent_are_so(axis):
+    field = ndimage.gaussian_filter(np.random.default_rng(0).standard_normal((60, 60)), 2, mode="wrap")
+    image = np.expand_dims((field > np.quantile(field, 0.7)).astype(int), axis)
+    nz, ny, nx = shape = (8, 30, 30) if axis == 0 else (30, 8, 30)
+    data, active = np.full(shape, lm.MISSING, np.uint8), np.ones(shape, bool)
+    data[3, 3, 3], data[3, 3, 4], np.moveaxis(active, axis, 0)[7] = 0, 1, False
+    model, grid = lm.PatternAnnealing.fit(image), lm.Grid(nx=nx, ny=ny, nz=nz, active=active)
+    result = model.simulate(grid, data, rng=0)
+    slices = np.moveaxis(result.facies.values[0], axis, 0)[:7]
+    assert "are independent" in result.attrs["notes"] and result.facies.values[0, 3, 3, 3:5].tolist() == [0, 1]
+    assert abs(np.corrcoef(slices[1:].ravel(), slices[:-1].ravel())[0, 1]) < 0.15
+    assert slices.mean(axis=(1, 2)) == pytest.approx([0.3] * 7, abs=0.03)
+    assert result.converged.item() and result.moves.item() == result.trajectory_moves.max()
+    assert "independent" not in model.post_process(result, rng=0).attrs["notes"]

@@ -22,6 +22,7 @@ from .levels import FINEST, Triple
 from .options import PatternOptions, ScheduleLike
 from .pattern_sampler import PatternSampler, Start
 from .schedule import as_schedule
+from .slices import SliceSampler
 from .sources import GivenHistogram, ImageHistograms, Source, image_from_json
 from .targets import Targets
 
@@ -131,18 +132,25 @@ class PatternAnnealing(Model):
         model._start = Start(cells, tuple(kept))
         return model
 
-    def make_sampler(self, grid: Grid, hard: Cells, threads: int) -> PatternSampler:
+    def make_sampler(self, grid: Grid, hard: Cells, threads: int) -> PatternSampler | SliceSampler:
         if any(side > size for side, size in zip(self._window, grid.shape, strict=True)):
             raise InputError(
                 f"The window {self._window} does not fit in the grid, whose shape (z, y, x) is {grid.shape}; give the "
                 "grid the image's axes (a map has ny and nx, a section nz and nx), or fit with a smaller window."
             )
         seen = self._window if self._options.paper else self._source.shape
+        unseen = [axis for axis in range(3) if seen[axis] == 1 < grid.shape[axis]]
+        # The paper anneals the whole grid at once, and realizations to be post-processed have their own layering.
+        apart = not self._options.paper and self._start is None and prod(self._window) > 1
+        outcome = (
+            "are independent" if apart else "share one histogram, which says nothing of how they follow each other"
+        )
         notes = [
-            f"The patterns have no extent along {axis}, so the grid's slices along {axis} are independent."
-            for axis, extent, size in zip("zyx", seen, grid.shape, strict=True)
-            if extent == 1 < size
+            f"The patterns have no extent along {name}, so the grid's slices along {name} {outcome}."
+            for name in ("zyx"[axis] for axis in unseen)
         ]
+        if unseen and apart:
+            return SliceSampler(self._histograms, grid, hard, self._options, self._order, unseen, notes)
         return PatternSampler(self._histograms, grid, hard, self._options, self._order, self._start, notes)
 
     def target_statistics(self, grid: Grid) -> tuple[Floats | None, dict[str, Chain | ContinuousChain]]:

@@ -7,6 +7,7 @@ from math import prod
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._checks import Floats
 from ...grids.grid import Grid
@@ -101,6 +102,12 @@ class PatternSampler:
     def at(self, index: int) -> Self:
         sampler = copy(self)
         sampler._index = index
+        return sampler
+
+    def given(self, hard: Cells, active: NDArray[np.bool_] | None) -> Self:
+        """For another grid of the same shape."""
+        sampler = copy(self)
+        sampler._hard, sampler._active = hard, active
         return sampler
 
     def draw(self, seed: int, threads: int) -> Realization:
