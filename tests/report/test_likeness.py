@@ -128,6 +128,12 @@ def test_speckle_and_posts_are_noticed_however_noisy_the_logs(truth, wells):
     assert "show posts" in judged(posts, wells, 0.6)[2].detail
 
 
+def test_a_jagged_surface_is_told_from_speckle(truth, wells):
+    jagged = ROCKHEAD + np.random.default_rng(6).uniform(0, 7, ROCKHEAD.shape)
+    found = judged(np.where(jagged > Z, ROCK, truth).astype(np.uint8), wells)[2]
+    assert found.clause == "have ragged contacts"
+
+
 def test_bodies_that_are_too_long_or_too_short_are_noticed(truth, wells):
     sheets = layered((1.5, 40, 40))
     assert judged(sheets, wells)[2].clause == "are more continuous than the logs"
@@ -191,6 +197,7 @@ def test_the_counts_in_holes_by_hand():
     assert drilling.contacts(logs, 3).tolist() == [[0, 1, 0], [1, 0, 0], [0, 0, 0]]
     assert drilling.superposition(logs, 3).tolist() == [[0, 1, 0, 1], [1, 0, 0, 1], [0, 1, 0, 1], [1, 2, 0, 0]]
     assert drilling.differences(*logs).tolist() == [2, 3]
+    assert drilling.dead_ends(*logs[::-1]).tolist() == [1, 3]
 
 
 def test_logs_that_fill_the_grid_leave_nothing_to_drill():

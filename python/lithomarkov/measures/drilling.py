@@ -151,3 +151,11 @@ def differences(one: Cells, other: Cells) -> Indices:
     """Along the last axis, the cells at which both are known and differ, and all at which both are known (2, ...)."""
     both = (one != MISSING) & (other != MISSING)
     return np.array([(both & (one != other)).sum(axis=-1), both.sum(axis=-1)])
+
+
+def dead_ends(one: Cells, other: Cells) -> Indices:
+    """As `differences` over all holes, but only of those beds of `one` that nowhere touch their facies in `other`."""
+    starts = np.diff(one.astype(np.int16), prepend=-1) != 0
+    bed, both = starts.cumsum() - 1, ((one != MISSING) & (other != MISSING)).ravel()
+    touches = np.bincount(bed, (one == other).ravel()) > 0
+    return np.array([(both & ~touches[bed]).sum(), both.sum()])

@@ -12,8 +12,10 @@ from .wording import counted, percent
 # The largest gaps, beyond chance, that still earn "Yes" and "Partly".
 ORDER_LIMITS = (0.01, 0.05)  # Of the holes.
 CONTACT_LIMITS = (0.04, 0.1)  # Of the contacts.
-SPECKLE_LIMITS = (0.05, 0.1)  # Of the variance, as are the next.
+SPECKLE_LIMITS = (0.05, 0.1)  # Of the variance, as are the next three.
+RAGGED_LIMITS = (0.1, 0.2)
 DISAGREEMENT_LIMITS = (0.1, 0.2)
+_LOOSE = 0.02  # Less than this in beds that touch nothing is within the error of a nugget.
 _UNRELATED = 0.1**0.5  # At this correlation, one log explains a tenth of the variance of the next.
 
 _NO_ROOM = "The logs fill the grid, and leave no room to drill the realizations elsewhere."
@@ -93,7 +95,7 @@ def continuous(study: Study) -> Finding:
 
 
 def _between_columns(found: Redrilled) -> tuple[int, str, str] | None:
-    correlation = found.correlations[0]
+    correlation = found.correlations[0, 0]
     if np.isnan(correlation):
         return None
     if correlation < 1 / np.e:
@@ -102,9 +104,13 @@ def _between_columns(found: Redrilled) -> tuple[int, str, str] | None:
             "show posts in the place of beds. The bodies are narrower than a cell, or noise was drawn as geology."
         )
         return 2, sentence, "are speckled"
-    if grade := _grade(found.speckle, SPECKLE_LIMITS):
-        sentence = f"Speckle, which lasts for one column only, makes up {percent(found.speckle)} of their variance."
+    nugget, loose = found.nuggets
+    if loose > _LOOSE and (grade := _grade(nugget, SPECKLE_LIMITS)):
+        sentence = f"Speckle, which lasts for one column only, makes up {percent(nugget)} of their variance."
         return grade, sentence, "are speckled" if grade > 1 else "are somewhat speckled"
+    if grade := _grade(nugget, RAGGED_LIMITS):
+        sentence = f"Beds carry on, but their contacts jump from column to column: {percent(nugget)} of the variance."
+        return grade, sentence, "have ragged contacts"
     return 0, "Their beds carry from column to column, with no speckle to speak of.", ""
 
 

@@ -10,7 +10,7 @@ from scipy.special import betaincinv, gammaincinv
 
 from .._checks import Floats
 from ..labels import MISSING, Cells
-from ..measures.drilling import Drilled, Holes, campaigns, contacts, differences, lengths, superposition
+from ..measures.drilling import Drilled, Holes, campaigns, contacts, dead_ends, differences, lengths, superposition
 from ..measures.ensemble import Ensemble, ratio
 
 _SURE = 0.975  # One side of the usual 95 %: a gap counts only as far as so few logs cannot have left it by chance.
@@ -53,7 +53,7 @@ class Redrilled:
     scattered: int  # Holes, over the whole grid; all that follows is of them.
     superposition: Floats  # (2, lower, upper)
     scattered_lengths: Floats
-    steps: Floats  # (one or two cells, [differ, compared])
+    steps: Floats  # ([cell by cell, bed by bed], one or two columns, [differ, compared])
 
     @classmethod
     def of(cls, ensemble: Ensemble, logged: Cells, reach: float) -> "Redrilled | None":
@@ -155,18 +155,19 @@ class Redrilled:
 
     @property
     def correlations(self) -> Floats:
-        """Of the realizations' facies, between cells one and two columns apart."""
+        """Of the realizations' facies ([cell by cell, bed by bed], one or two columns apart)."""
         variance = 1 - np.square(self.scattered_lengths / self.scattered_lengths.sum()).sum()
-        return 1 - ratio(self.steps[:, 0], self.steps[:, 1] * variance)
+        return 1 - ratio(self.steps[..., 0], self.steps[..., 1] * variance)
 
     @property
-    def speckle(self) -> float:
-        """The realizations' nugget: what is lost when their correlation is carried back to no distance at all.
+    def nuggets(self) -> Floats:
+        """What is lost when those correlations are carried back to no distance at all.
 
-        Bodies of any length lose the same part with each column, as a Markov chain does, and so have none.
+        Bodies of any length lose the same part with each column, as a Markov chain does, and so have none. Ragged
+        contacts have one cell by cell, and only loose specks have one bed by bed.
         """
-        next_one, next_but_one = self.correlations
-        return float(np.clip(1 - next_one**2 / max(next_but_one, 1e-9), 0, 1))
+        next_one, next_but_one = self.correlations.T
+        return np.asarray(np.clip(1 - next_one**2 / np.maximum(next_but_one, 1e-9), 0, 1))
 
 
 def _made(drilled: Drilled) -> int:
@@ -177,8 +178,11 @@ def _steps(drilled: Drilled) -> list[Any]:
     """Of the same rows of three cells, so that the two lags differ by nothing else."""
     before, after = drilled.beside.swapaxes(0, 1)
     middle = np.where((before != MISSING) & (after != MISSING), drilled.drawn, np.uint8(MISSING))
-    near = differences(before, middle) + differences(middle, after)
-    return [found.reshape(2, -1).sum(axis=1) for found in (near, differences(before, after))]
+    lags = ((middle, before), (middle, after)), ((before, after), (after, before))
+    return [
+        [sum(count(*pair).reshape(2, -1).sum(axis=1) for pair in pairs) for pairs in lags]
+        for count in (differences, dead_ends)
+    ]
 
 
 def _poisson_range(counts: Floats) -> Floats:
