@@ -334,3 +334,27 @@ def test_many_codes_bring_a_pointer_to_groups_and_a_short_analysis():
     outcome = CliRunner().invoke(main, ["analyze", str(CASES / "many_codes.csv")])
     lines = outcome.output.splitlines()
     assert outcome.exit_code == 0 and "34 facies" in lines[0] and "--group" in lines[0] and len(lines) < 90
+
+
+def test_labels_that_differ_in_typing_are_one_facies(read):
+    labels = ["sand", "sand", "Sand.", "\uff53\uff41\uff4e\uff44", "1.5", "15"]
+    wells = read("from,to,facies\n" + "".join(f"{at},{at + 1},{label}\n" for at, label in enumerate(labels)))
+    assert wells.intervals.facies.tolist() == [*["sand"] * 4, "1.5", "15"]
+    assert any("how they were typed" in note for note in wells.notes)
+
+
+def test_a_joiner_stays_only_where_it_spells_a_word(read):
+    persian = "\u0645\u0627\u0633\u0647\u200c\u0633\u0646\u06af"
+    assert read(f"from,to,facies\n0,1,{persian}\n1,2,\u200dcl\u200cay\n").intervals.facies.tolist() == [persian, "clay"]
+
+
+def test_field_widths_beside_an_added_column(read):
+    wells = read("x\ty\tfrom\tto\tfacies\tremark\n8n\t8n\t5n\t5n\t9s\tseen\n1\t2\t0\t4\tclay\tseen\n")
+    assert wells.intervals.base.tolist() == [-4]
+
+
+def test_text_in_a_workbook_that_may_be_thousands_is_named(read):
+    book = workbook(logs=pd.DataFrame({"x": ["1.250"], "y": 7, "from": 0, "to": 4, "facies": "clay"}))
+    assert any("'x' were read as decimal points" in note for note in read(book, "a.xlsx").notes)
+    settled = read(book, "a.xlsx", decimal=",")
+    assert settled.intervals.x.tolist() == [1250] and not any("decimal" in note for note in settled.notes)

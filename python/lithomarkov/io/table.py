@@ -25,6 +25,10 @@ _UNIT = re.compile(rf"[(\[]?(-|%|°|deg(rees)?|gon|rad|({_LENGTH})[ .]*(a?od|[ab
 _RULE = re.compile(r"\d+[sdn]|[:+]?[-=_]{2,}[-=+:]*")
 # What a spreadsheet shows for a formula that fails, in any language.
 _FAILED = re.compile(r"#(N/[ADB]|NV|[¡¿]?[^\W\da-z][\w/ ]{1,14}[!?])|Err:\d{3}")
+# The two joiners are part of the spelling in Persian, in Indic scripts and in emoji, but never beside ASCII.
+_INVISIBLE = re.compile(
+    r"[\u200b\u200e\u200f\u2060\ufeff\xad]|(?<![^\0-\x7f])[\u200c\u200d]|[\u200c\u200d](?![^\0-\x7f])"
+)
 _TOTAL = re.compile(r"(grand )?totals?:?|sum(me)?:?", re.IGNORECASE)
 # Spellings that only one decimal mark explains: 1,5 and 0,125 and 1.250,5 but not 1,250.
 _DECIMAL = {
@@ -94,6 +98,13 @@ class Table:
             self._numbers[heading] = self._parsed(heading) if values is None else values
         values = self._numbers[heading]
         return np.where(abs(values) < 1e20, values, np.nan)  # GSLIB and others mark a missing value by a huge one.
+
+    def may_be_thousands(self, heading: str) -> bool:
+        """Whether a workbook holds a column as text such as 1.250, and nothing in it settles the decimal mark."""
+        if self.sheet is None or self.format is not None or self._mark is not None:
+            return False
+        pointed = [text for cell in self.frame[heading] if isinstance(cell, str) and "." in (text := cell.strip())]
+        return bool(pointed) and all(map(_GROUPED["."].fullmatch, pointed))
 
     def _plain(self, heading: str) -> Floats | None:
         column = self.frame[heading]
@@ -173,7 +184,7 @@ def tidy(cell: object) -> str:
     if text.isascii() and text.isprintable() and "  " not in text:
         return text.strip()
     if not text.isascii():
-        text = re.sub("[\u200b-\u200f\u2060\ufeff\u00ad]", "", unicodedata.normalize("NFC", text))
+        text = _INVISIBLE.sub("", unicodedata.normalize("NFC", text))
     return re.sub(r"[^\S\n]+", " ", text).strip()
 
 
@@ -233,7 +244,9 @@ def make_table(name: str, header: Sequence[object], body: pd.DataFrame, sheet: s
 
 def _is_rule(row: Sequence[object]) -> bool:
     cells = [text for text in map(tidy, row) if text]
-    return len(cells) > 1 and all(_RULE.fullmatch(text.lower()) for text in cells)
+    ruled = sum(_RULE.fullmatch(text.lower()) is not None for text in cells)
+    # A column that was added to the file later may have anything in that row.
+    return len(cells) > 1 and (ruled == len(cells) or ruled >= max(4, len(cells) - 1))
 
 
 def _is_footer(row: Sequence[object]) -> bool:

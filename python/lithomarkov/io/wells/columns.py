@@ -119,6 +119,11 @@ def numbers_if_any(table: Table, heading: str) -> Floats | None:
 def measurements(table: Table, heading: str, options: Options, notes: Notes, *, is_ground: bool = False) -> Floats:
     """A column of numbers, with NaN for nulls. A null's value is real where others lie near it, as depths may."""
     values = table.numbers(heading)
+    if table.may_be_thousands(heading):
+        notes.add(
+            f"{table.name}: the points in the text of column {heading!r} were read as decimal points. "
+            "Set `decimal` to ',' if they mark thousands."
+        )
     is_null = np.isin(values, (*NULLS, *_HIGH_NULLS) if is_ground else NULLS)
     ordinary = values[~is_null & ~np.isnan(values)]
     for null in np.unique(values[is_null]):

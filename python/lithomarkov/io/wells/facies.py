@@ -20,6 +20,7 @@ from .options import Options
 _CODE = re.compile(r"[-+]?(0|[1-9]\d{0,14})([.,]\d*)?([eE][-+]?0*\d)?", re.ASCII)  # 007 is text.
 _HUGE = re.compile(r"[-+]?\d[.,]?\d*[eEdD]\+?0*[23]\d|[-+]?\d{21,40}", re.ASCII)  # GSLIB's 1e21, and the like.
 _ROUNDING = 1e-6
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 
 
 def indicator_columns(table: Table, options: Options) -> list[str]:
@@ -91,7 +92,7 @@ def clean_labels(
     unlogged -= set() if numeric or "nan" in map(str.casefold, options.missing) else {"nan"}
 
     spellings: dict[str, dict[str, int]] = defaultdict(lambda: defaultdict(int))
-    keys = [text.casefold() if options.merge_case else text for text in texts]
+    keys = [folded(text) if options.merge_case else text for text in texts]
     for key, text, count in zip(keys, texts, np.bincount(codes), strict=True):
         if text.casefold() not in unlogged:
             spellings[key][text] += count
@@ -99,12 +100,18 @@ def clean_labels(
     usual = {key: max(sorted(counts, reverse=True), key=counts.__getitem__) for key, counts in spellings.items()}
     for key, counts in spellings.items():
         if len(counts) > 1:
+            how = "letter case" if len(set(map(str.casefold, counts))) == 1 else "how they were typed"
             notes.add(
-                f"The labels {listed(counts)} differ only in letter case, and were merged as {usual[key]!r}. "
+                f"The labels {listed(counts)} differ only in {how}, and were merged as {usual[key]!r}. "
                 "Set `merge_case=False` (--keep-case) if they are different."
             )
     position = {key: index for index, key in enumerate(usual)}
     return pd.Categorical.from_codes(np.array([position.get(key, -1) for key in keys])[codes], pd.Index(usual.values()))
+
+
+def folded(text: str) -> str:
+    """A label without its letter case, full-width letters or a full stop after its last word."""
+    return re.sub(r"(?<=[^\W\d]{3})\.$", "", text.translate(_NARROW).casefold())
 
 
 def _odd_codes(texts: list[str], options: Options, notes: Notes, role: str) -> set[str]:
