@@ -14,6 +14,7 @@ from ._output import say
 
 _COMMANDS = {
     "demo": "Run the main job on a synthetic site.",
+    "classify": "Show the class that each description or code gets.",
     "analyze": "Markov statistics of a succession.",
     "fit": "Fit a model to wells or a training image, and save it.",
     "simulate": "Make an ensemble from wells, a training image or a saved model.",

@@ -2,16 +2,17 @@
 
 import functools
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any
 
 import click
 
 from .._files import PathLike
+from ..wells import Wells
+from ..wells.soils import LEGENDS, best_legend, legend_named
 from ._output import say
 
-if TYPE_CHECKING:
-    from ..wells import Wells
-
+_MOST_TO_FIT = 8  # Facies. With more, a fit is slow and most kinds of contact are seen once or never.
 _LENGTHS = ("m", "ft", "us-ft", "cm", "mm", "dm", "km", "in", "0.1in", "yd", "fathom", "mi")
 
 
@@ -22,14 +23,22 @@ def _column_or_number(_: click.Context, __: click.Parameter, value: str | None) 
         return value
 
 
-def _groups(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> dict[str, list[str]] | None:
-    groups: dict[str, list[str]] = {}
+def _groups(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> list[Any] | None:
+    rules: list[Any] = []
     for value in values:
-        name, _sign, patterns = value.partition("=")
+        name, sign, patterns = value.partition("=")
+        if not sign and (Path(value).suffix or legend_named(value)):
+            rules.append(value)
+            continue
         if not name.strip() or not patterns.strip():
-            raise click.BadParameter(f"{value!r} is not NAME=PATTERN,...; write, for example, 'clay=2*,CL'.")
-        groups.setdefault(name.strip(), []).extend(patterns.split(","))
-    return groups or None
+            raise click.BadParameter(
+                f"{value!r} is not NAME=PATTERN,...; write, for example, 'clay=2*,CL', or give {', '.join(LEGENDS)} "
+                "or a file."
+            )
+        if not rules or not isinstance(rules[-1], dict):
+            rules.append({})
+        rules[-1].setdefault(name.strip(), []).extend(patterns.split(","))
+    return rules or None
 
 
 def _roles(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> dict[str, str] | None:
@@ -67,10 +76,11 @@ _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "groups": (
         "--group",
         {
-            "metavar": "NAME=PATTERN,...",
+            "metavar": "RULE",
             "multiple": True,
             "callback": _groups,
-            "help": "Make one facies of the labels that match, as in 'clay=2*,CL'. Repeat it for each facies.",
+            "help": "Merge labels into facies: descriptions, ags, uscs, nen5104, a table from `classify`, or patterns "
+            "as in 'clay=2*,CL'. It may be repeated.",
         },
     ),
     "collars": ("--collars", {"metavar": "FILE|SHEET", "help": "The table of the wells' positions."}),
@@ -117,15 +127,25 @@ def as_flags(reading: Mapping[str, Any]) -> dict[str, Any]:
     return {_OPTIONS[name][0].removeprefix("--"): value for name, value in reading.items()}
 
 
-def wells_from(paths: PathLike | Iterable[PathLike], reading: dict[str, Any]) -> "Wells":
+def wells_from(paths: PathLike | Iterable[PathLike], reading: dict[str, Any]) -> Wells:
     from ..io.wells import read_wells
-    from ..labels import MANY_FACIES
 
     wells = read_wells(paths, **reading)
-    if len(wells.facies) > MANY_FACIES:
-        say(
-            f"Note: The logs have {len(wells.facies):,} facies, too many for their transitions to be counted well. "
-            "Merge them into a few with --group, as in --group 'clay=CL*,CH' --group 'sand=S*'.",
-            err=True,
-        )
+    if len(wells.facies) > _MOST_TO_FIT:
+        say(f"Note: The logs have {len(wells.facies):,} facies, {_how_to_group(wells)}", err=True)
     return wells
+
+
+def _how_to_group(wells: Wells) -> str:
+    fault = "too many for their transitions to be counted well."
+    if wells.classes is not None:
+        return f"{fault} Merge some with a further --group, as in --group 'fines=clay,silt'."
+    table = wells.intervals
+    lengths = (table.top - table.base).groupby(table.facies.map(str)).sum()
+    if (found := best_legend(dict(zip(lengths.index, lengths, strict=True)))) is None:
+        return (
+            f"{fault} Merge them into a few with --group, as in --group 'clay=CL*,CH' --group 'sand=S*', or with "
+            "--group descriptions if the logs have those."
+        )
+    name, classes = found
+    return f"{fault} Add --group {name} to merge them into {', '.join(classes)}; `lithomarkov classify` shows how."

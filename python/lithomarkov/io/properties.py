@@ -18,7 +18,7 @@ from ..errors import InputError, listed, warn
 from ..labels import Label, by_facies
 from .table import Table, tidy
 from .text import read_table
-from .wells.facies import plain
+from .wells.codes import plain
 from .wells.headings import rank
 
 Properties = PathLike | pd.DataFrame | Mapping[Any, Any]

@@ -34,6 +34,7 @@ class Wells:
         ground: Mapping[str, float] | None = None,
         notes: Iterable[str] = (),
         reading: Iterable[str] = (),
+        classes: pd.DataFrame | None = None,
     ) -> None:
         table = _checked(intervals)
         codes, found = pd.factorize(table.facies, use_na_sentinel=False)
@@ -51,6 +52,9 @@ class Wells:
         known = {str(as_label(name)): level for name, level in ({} if ground is None else ground).items()}
         self._ground = {name: finite(known[name], f"The ground at {name!r}") for name in self._names if name in known}
         self._notes, self._reading = tuple(notes), tuple(reading)
+        if not isinstance(classes, pd.DataFrame | None):
+            raise InputError(f"classes is {classes!r:.80}; give a DataFrame of text and class.")
+        self._classes = None if classes is None else classes.copy()
 
     @property
     def names(self) -> list[str]:
@@ -85,6 +89,14 @@ class Wells:
         """How the files were understood: the column for each role, those unused, the units, and which way is down."""
         return list(self._reading)
 
+    @property
+    def classes(self) -> pd.DataFrame | None:
+        """If the labels were grouped, each `text` with its `class`, its logged `length` and the `basis` of the choice.
+
+        Text that was not placed comes first, with the class None. Correct the table, and give it back as `groups`.
+        """
+        return None if self._classes is None else self._classes.copy()
+
     @cached_property
     def step(self) -> float | None:
         """The spacing of the samples, if nearly all beds are a whole number of the thinnest ones."""
@@ -107,7 +119,14 @@ class Wells:
 
     def with_intervals(self, intervals: pd.DataFrame) -> "Wells":
         """Other intervals of these wells, with the same order of facies, ground levels and notes."""
-        return Wells(intervals, facies=self._facies, ground=self._ground, notes=self._notes, reading=self._reading)
+        return Wells(
+            intervals,
+            facies=self._facies,
+            ground=self._ground,
+            notes=self._notes,
+            reading=self._reading,
+            classes=self._classes,
+        )
 
     def beds(self) -> pd.DataFrame:
         """The intervals with touching ones of one facies merged.

@@ -15,7 +15,7 @@ from .options import Options
 
 VERTICAL = ("top", "base", "thickness", "depth", "z")
 _HIGH_NULLS = (9999.0, 9999.9, 9999.99, 99999.0, 999999.0)  # Of ground levels; depths and positions may be these.
-_TEXT = ("well", "facies")
+_TEXT = ("well", "facies", "description")
 _MEANING = {
     "well": "the wells' names",
     "x": "x, the easting",
@@ -38,6 +38,11 @@ def candidates(table: Table, role: str, options: Options) -> list[str]:
     headings = recognised(table, role, [*taken.values(), *map(table.find, options.indicators)])
     if role in ("x", "y") and options.xy_units == "degrees":
         return [heading for heading in headings if says_degrees(heading)] or headings
+    if role == "facies" and options.groups is not None:
+        described = recognised(table, "description", taken.values())
+        in_table = [name for name in described + headings if options.groups.lists(set(table.texts(name)))]
+        if chosen := in_table or (described if options.groups.reads_descriptions else []):
+            return chosen[:1]
     if role == "facies" and not headings and taken.pop("stratum", None):  # The units may be all that is logged.
         return recognised(table, role, taken.values())
     return headings
@@ -140,8 +145,11 @@ def measurements(table: Table, heading: str, options: Options, notes: Notes, *, 
 def not_found(table: Table, role: str, options: Options, remedy: str = "") -> InputError:
     if role in options.named:
         return table.missing_column(options.named[role], role)
+    if role == "facies" and (described := recognised(table, "description")):
+        remedy += f"; or `groups='descriptions'` (--group descriptions) to classify the text of {described[0]!r}"
     if empty := [name for name in table.headings if rank(name, role) is not None and table.is_empty(name)]:
-        return InputError(f"{table.name}: the column {empty[0]!r} is empty; fill it in, or set `{role}` to another.")
+        other = f"set `{role}` to another{remedy if role == 'facies' else ''}"
+        return InputError(f"{table.name}: the column {empty[0]!r} is empty; fill it in, or {other}.")
     return InputError(
         f"{table.name} has no column that is recognised as {_MEANING[role]}; "
         f"set `{role}` to one of {listed(table.headings, 30)}{remedy}."

@@ -2,7 +2,6 @@
 
 import re
 from collections import defaultdict
-from fnmatch import fnmatchcase
 
 import numpy as np
 import pandas as pd
@@ -12,15 +11,14 @@ from ...errors import InputError, listed
 from ...labels import MAX_FACIES, Label
 from ..spellings import NULLS
 from ..table import Table, is_failed_formula, tidy
+from .codes import as_labels, code_of, folded, plain
 from .columns import VERTICAL
 from .headings import rank
 from .notes import Notes
 from .options import Options
 
-_CODE = re.compile(r"[-+]?(0|[1-9]\d{0,14})([.,]\d*)?([eE][-+]?0*\d)?", re.ASCII)  # 007 is text.
 _HUGE = re.compile(r"[-+]?\d[.,]?\d*[eEdD]\+?0*[23]\d|[-+]?\d{21,40}", re.ASCII)  # GSLIB's 1e21, and the like.
 _ROUNDING = 1e-6
-_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 
 
 def indicator_columns(table: Table, options: Options) -> list[str]:
@@ -70,10 +68,6 @@ def from_indicators(table: Table, headings: list[str], options: Options, notes: 
     return np.array([*headings, ""], object)[np.where(certain.any(axis=1), certain.argmax(axis=1), -1)]
 
 
-def code_of(text: str) -> float | None:
-    return float(text.replace(",", ".")) if _CODE.fullmatch(text) else None
-
-
 def clean_labels(
     cells: "pd.Series[str]", options: Options, notes: Notes, role: str = "facies"
 ) -> "pd.Categorical[str]":
@@ -109,11 +103,6 @@ def clean_labels(
     return pd.Categorical.from_codes(np.array([position.get(key, -1) for key in keys])[codes], pd.Index(usual.values()))
 
 
-def folded(text: str) -> str:
-    """A label without its letter case, full-width letters or a full stop after its last word."""
-    return re.sub(r"(?<=[^\W\d]{3})\.$", "", text.translate(_NARROW).casefold())
-
-
 def _odd_codes(texts: list[str], options: Options, notes: Notes, role: str) -> set[str]:
     """The codes that stand for no value by their sign and their nines. Those that only may are noted."""
     missing = set(map(plain, options.missing))
@@ -129,12 +118,6 @@ def _odd_codes(texts: list[str], options: Options, notes: Notes, role: str) -> s
         [text for text in odd if text not in nulls],
     )
     return nulls
-
-
-def plain(text: str) -> str:
-    """A code without the decimals of a float, and any other label as it is."""
-    code = code_of(text)
-    return text if code is None or not code.is_integer() or re.fullmatch(r"\d+[eE]\d", text) else str(int(code))
 
 
 def without_interpolated(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
@@ -167,41 +150,19 @@ def without_interpolated(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     return rows.assign(facies=rows.facies.mask(fractional))
 
 
-def final_labels(rows: pd.DataFrame, options: Options, notes: Notes) -> tuple[pd.DataFrame, list[Label] | None]:
-    """The rows with their groups or labels, and the order of the facies if the groups set one."""
+def final_labels(
+    rows: pd.DataFrame, options: Options, notes: Notes
+) -> tuple[pd.DataFrame, list[Label] | None, pd.DataFrame | None]:
+    """The rows with their groups or labels; and if there are groups, the order of the facies and each text's class."""
     facies = rows.facies.cat.remove_unused_categories()
-    texts = list(facies.cat.categories)
-    labels: list[Label | None]
-    if options.groups is None:
-        whole = all(re.fullmatch(r"0|-?[1-9]\d{0,14}", text, re.ASCII) for text in texts)
-        labels = [int(text) if whole else text for text in texts]
-    else:
-        labels = _grouped(texts, options.groups, options.merge_case, notes)
-    matched = np.array([label is not None for label in labels])[facies.cat.codes]
+    texts, codes = list(facies.cat.categories), facies.cat.codes.to_numpy()
+    if options.groups is None or rows.empty:
+        return rows.assign(facies=np.array(as_labels(texts), object)[codes]), None, None
+    lengths = pd.Series(np.bincount(codes, rows.lower - rows.upper), pd.Index(texts, dtype=object))
+    classes, order = options.groups.apply(lengths, notes)
+    matched = classes["class"].notna().to_numpy()[codes]
     notes.by_well("Intervals that match no group count as unlogged", rows.well[~matched])
-    order = None if options.groups is None else list(options.groups)
-    return rows.assign(facies=np.array(labels, object)[facies.cat.codes])[matched], order
-
-
-def _grouped(texts: list[str], groups: dict[Label, list[str]], fold: bool, notes: Notes) -> list[Label | None]:
-    def matches(text: str, pattern: str) -> bool:
-        text, pattern = (text.casefold(), pattern.casefold()) if fold else (text, pattern)
-        return text == plain(pattern) or fnmatchcase(text, pattern)
-
-    found = {
-        text: [name for name, patterns in groups.items() if any(matches(text, pattern) for pattern in patterns)]
-        for text in texts
-    }
-    if not any(found.values()):
-        raise InputError(f"No label matches `groups`; write patterns for the labels {listed(sorted(texts), 30)}.")
-    labels = [names[0] if names else None for names in found.values()]
-    notes.with_items(
-        "The labels {} match no group, and count as unlogged. Add them to `groups` to keep them.",
-        sorted(text for text, names in found.items() if not names),
-    )
-    notes.with_items(
-        "The labels {} match more than one group, and went to the first.",
-        sorted(text for text, names in found.items() if len(names) > 1),
-    )
-    notes.with_items("No label went to the groups {}.", [name for name in groups if name not in labels])
-    return labels
+    rows = rows.assign(facies=classes["class"].to_numpy()[codes])[matched]
+    # What needs a decision comes first, and then what matters most.
+    classes = classes.iloc[np.lexsort((-classes.length, classes["class"].notna()))].reset_index(drop=True)
+    return rows, order, classes

@@ -21,6 +21,7 @@ _SUBSEA = "(tvdss|sstvd|tvdmsl|tvss|subsea)"
 _OF = "(of|to)?(the)?"
 _BED = "(interval|layer|bed|stratum|strata|unit|lith|litho|lithology|geol|formation|sample|horn)"
 _LITHOLOGY = "(lith|litho|litholog(y|ie)|litologia|rock|soil|material|sediment|texture|uscs|bodenart|grondsoort)"
+_DESCRIPTION = "(desc|descr|descriptions?|descripcion|descrizione|descricao|(om|be)schrijving|beschreibung)"
 _KIND = "(code|type|class|name|id|group|unit|category|symbol|1)"
 _SITE = r"(utm\d*n?|coords?|coordinate|coordenada|loc(ation)?|pos(ition)?|collar|well|hole|bh|mid|map|grid|bng|rd|gk)"
 _GROUND = (
@@ -77,6 +78,11 @@ _PATTERNS = {
         "class|clase|classe|classification|category|cat|unit|legend|geolgeo2|geolform",
         ".*(facies|litho|lith).*",
         "code|type|label|zone|layer",
+    ),
+    "description": (
+        f"({_BED}|{_LITHOLOGY}|geology|geological|lithologic(al)?|drillers?|field|full|main)?{_DESCRIPTION}"
+        f"|{_DESCRIPTION}{_OF}({_BED}|{_LITHOLOGY}|materials)",
+        f".*{_DESCRIPTION}.*|drillers?log",
     ),
     "azimuth": (
         "(hole|collar)?(azimuth|azimut|azim|h?azi|h?azm|az|bearing|brg)|(horn|hole)ornt",

@@ -1,6 +1,6 @@
 """The options of `read_wells`, checked."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
 
@@ -8,9 +8,10 @@ import numpy as np
 
 from ..._checks import finite, one_of, positive
 from ...errors import InputError
-from ...labels import Label, as_label
 from ..spellings import METRES
 from ..table import tidy
+from .codes import as_texts
+from .groups import Groups
 
 VERTICALS = ("depth", "elevation", "subsea")
 ANGLES = ("dip", "inclination")
@@ -23,7 +24,7 @@ class Options:
     named: dict[str, str]  # From roles to headings.
     constants: dict[str, float]  # From roles to numbers that hold for every well.
     indicators: list[str]
-    groups: dict[Label, list[str]] | None
+    groups: Groups | None
     sheet: str | None
     vertical: str | None
     step: float | None
@@ -41,8 +42,6 @@ class Options:
         for name, allowed in choices.items():
             if getattr(self, name) is not None:
                 one_of(getattr(self, name), name, allowed)
-        if not isinstance(self.merge_case, bool | np.bool_):
-            raise InputError(f"merge_case is {self.merge_case!r:.60}; give True or False.")
         if self.step is not None:
             positive(self.step, "step")
 
@@ -54,6 +53,12 @@ class Options:
     @property
     def of_surveys(self) -> "Options":
         return replace(self, named=self.survey_columns, constants={}, indicators=[])
+
+
+def check_merge_case(merge_case: object) -> bool:
+    if not isinstance(merge_case, bool | np.bool_):
+        raise InputError(f"merge_case is {merge_case!r:.60}; give True or False.")
+    return bool(merge_case)
 
 
 def check_columns(columns: object, name: str, roles: tuple[str, ...]) -> dict[str, str]:
@@ -73,18 +78,3 @@ def split_columns(given: Mapping[str, object]) -> tuple[dict[str, str], dict[str
         elif value is not None:
             named[role] = headings[0] if role == "facies" else tidy(value)
     return named, constants, indicators
-
-
-def as_texts(value: object) -> list[str]:
-    """None, one value or several, as a list of texts."""
-    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
-        return [tidy(item) for item in value]
-    return [] if value is None else [tidy(value)]
-
-
-def check_groups(groups: object) -> dict[Label, list[str]] | None:
-    if groups is None:
-        return None
-    if not isinstance(groups, Mapping) or not groups:
-        raise InputError(f"groups is {groups!r}; map each new name to its patterns, as in {{'clay': ['2*', 'CL']}}.")
-    return {as_label(name): as_texts(patterns) for name, patterns in groups.items()}

@@ -1,17 +1,18 @@
 """`read_wells`: the stages, in order."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 import pandas as pd
 
 from ...errors import InputError, warn
 from ...wells import Wells
+from .codes import as_texts
 from .degrees import check_not_degrees, projected
 from .facies import clean_labels, final_labels
+from .groups import GivenGroups, Groups
 from .identity import name_wells, without_excluded
 from .notes import Notes
-from .options import OF_COLLARS, OF_SURVEYS, Options, as_texts, check_columns, check_groups, split_columns
+from .options import OF_COLLARS, OF_SURVEYS, Options, check_columns, check_merge_case, split_columns
 from .placing import levels_of, placed
 from .plan import Plan, plan_of
 from .reading import described
@@ -41,7 +42,7 @@ def read_wells(
     ground: str | float | None = None,
     facies: str | Sequence[str] | None = None,
     stratum: str | None = None,
-    groups: Mapping[Any, str | int | Iterable[str | int]] | None = None,
+    groups: GivenGroups = None,
     vertical: str | None = None,
     step: float | None = None,
     units: str | None = None,
@@ -72,7 +73,9 @@ def read_wells(
         ground: The column of the elevation from which depths count, or a number for all wells.
         facies: The column of labels or codes, or a list of indicator columns.
         stratum: The column that names each interval's stratigraphic unit, such as `GEOL_GEOL`. It is never guessed.
-        groups: Maps each new facies to one or more glob patterns. Labels that match none are unlogged.
+        groups: How labels become facies: "descriptions" for the principal soil of free text; a standard legend, "ags",
+            "uscs" or "nen5104"; a table of text and class, such as a corrected `.classes`; a mapping from each new
+            facies to glob patterns; or a list of these, in order. What none of them places is unlogged, and noted.
         vertical: What the vertical columns hold: "depth" below the ground, "elevation", or "subsea" for depths below
             the datum of elevations.
         step: The thickness that a point sample stands for; by default the spacing in its well.
@@ -91,7 +94,7 @@ def read_wells(
     columns |= {"thickness": thickness, "ground": ground, "stratum": stratum}
     options = Options(
         *split_columns({**columns, "facies": facies}),
-        groups=check_groups(groups),
+        groups=None if groups is None else Groups(groups, check_merge_case(merge_case)),
         sheet=sheet,
         vertical=vertical,
         step=step,
@@ -100,7 +103,7 @@ def read_wells(
         angles=angles,
         missing=as_texts(missing),
         exclude=as_texts(exclude),
-        merge_case=merge_case,
+        merge_case=check_merge_case(merge_case),
         collar_columns=check_columns(collar_columns, "collar_columns", OF_COLLARS),
         survey_columns=check_columns(survey_columns, "survey_columns", OF_SURVEYS),
     )
@@ -136,7 +139,7 @@ def _read(plan: Plan, options: Options, notes: Notes) -> Wells:
     levels = levels_of(rows, headings, notes) if axis is not None and axis.from_ground else None
     if len(rows) and not options.constants.keys() >= {"x", "y"}:
         note_positions(rows, notes)
-    rows, order = final_labels(repaired(rows, notes), options, notes)
+    rows, order, classes = final_labels(repaired(rows, notes), options, notes)
     note_wandering(rows, notes)
     if levels is not None:
         rows = placed(rows, levels, stations, notes)
@@ -155,5 +158,6 @@ def _read(plan: Plan, options: Options, notes: Notes) -> Wells:
         facies=order,
         ground={str(name): level for name, level in ground.items()},
         notes=notes.full,
+        classes=classes,
         reading=described(plan, lengths, options, axis, each_row),
     )
