@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import lithomarkov as lm
+from layered_site import layered
 from small_site import AXES, CHAIN, FACIES, IMAGE, LOGS, MAKERS, WELLS, made
 from toy_model import Toy
 
@@ -103,6 +104,8 @@ BY_FUNCTION = {
     "connection_probability": lambda: {"first": "W0-0", "second": (3.5, 4.5, 2.5), "wells": WELLS},
     "homogeneity_test": lambda: {"groups": [COUNTS, COUNTS.T]},
     "load": lambda: {"path": stored("model.json")},
+    "maps": lambda: {"result": layered(), "of": "sand", "unit": "alluvium"},
+    "surfaces": lambda: {"result": layered()},
     "mean_absolute_difference": lambda: {"first": CHAIN.at(1), "second": CHAIN.at(1).reversed()},
     "plot.measure": lambda: {"measured": lm.measures.transiograms(IMAGE)},
     "plot.analysis": lambda: {"found": instance_of(lm.chains.Analysis)},

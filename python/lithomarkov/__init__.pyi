@@ -9,6 +9,8 @@ from .chains import ContinuousChain as ContinuousChain
 from .chains import independence_test as independence_test
 from .chains import quasi_independence_test as quasi_independence_test
 from .ensembles.lookup import look_up as look_up
+from .ensembles.mapping import maps as maps
+from .ensembles.mapping import surfaces as surfaces
 from .ensembles.summary import summarize as summarize
 from .errors import InputError as InputError
 from .errors import InputWarning as InputWarning

@@ -10,12 +10,14 @@ import pytest
 from click.testing import CliRunner
 
 import lithomarkov as lm
+from layered_site import layered
 from lithomarkov.cli import main
 from lithomarkov.ensembles.result import as_result, grid_of, make_result
 from lithomarkov.ensembles.store.lazy import StoredArray
 from lithomarkov.measures.ensemble import Ensemble
 from lithomarkov.report import figures, verdict, viewer, wording
 from lithomarkov.report.fidelity import checks
+from lithomarkov.report.maps import chief_maps
 from lithomarkov.report.skill import held_out
 from lithomarkov.report.study import Study
 
@@ -24,6 +26,7 @@ from lithomarkov.report.study import Study
 def no_figures(monkeypatch):
     """Drawing is most of a report's cost, and the browser tests cover it."""
     monkeypatch.setattr(figures, "_drawn", lambda *_: "data:,")
+    monkeypatch.setattr(figures, "_map_panels", lambda *_: "data:,")
 
 
 @pytest.fixture(scope="module")
@@ -64,6 +67,19 @@ def test_the_page_gives_the_verdict_first_and_the_figures_of_the_measures(report
     assert f"The model {validation.scores.brier['model']:.3f}" in text
     assert "n=6, rng=7" in text
     assert not re.search(r"""(src|href)="(?!data:|#)""", report.read_text("utf-8"))
+
+
+def test_the_chief_maps_are_of_bedrock_aquifer_and_aquitard(tmp_path, monkeypatch):
+    def chosen(result):
+        return [(one.quantity, one.name) for one in chief_maps(study_of(result))]
+
+    result = layered()
+    assert chosen(result) == [("depth", "the unit granite"), ("thickness", "sand"), ("absence", "the unit clay")]
+    assert chosen(result.drop_dims("unit")) == [("depth", "rock"), ("thickness", "sand"), ("absence", "clay")]
+    assert chosen(result.isel(y=[0])) == []
+    monkeypatch.setattr(figures, "_drawn", lambda *_: "data:,")
+    lm.write_report(result, tmp_path / "site.html", length_unit="m")
+    assert re.search(r"Depth to the unit granite \(m\).*the unit clay is missing", text_of(tmp_path / "site.html"))
 
 
 def test_one_changed_cell_is_noticed(site):

@@ -9,6 +9,7 @@ from .._files import as_path
 from ..errors import InputError, listed
 from ._flags import refuse_unused
 from ._output import say
+from ._subject import SubjectFlags, subject_options
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -22,11 +23,12 @@ if TYPE_CHECKING:
 @click.option("--summary", is_flag=True, help="Probabilities, the most likely facies and the entropy instead.")
 @click.option("--properties", metavar="FILE", help="A table with a row for each facies and a column for each property.")
 @click.option("--points", metavar="FILE", help="A table of x, y and z: write the values at these points, as .csv.")
-@click.option("--crs", metavar="CODE", help="The coordinate system, such as EPSG:27700, for .nc and .zarr.")
-@click.option("--length-unit", metavar="UNIT", help="Of the coordinates in .nc and .zarr: m, ft, us-ft, cm, mm, km.")
+@click.option("--crs", metavar="CODE", help="The coordinate system, such as EPSG:27700, for .nc, .zarr, .tif.")
+@click.option("--length-unit", metavar="UNIT", help="For .nc, .zarr and .tif: m, ft, us-ft, cm, mm, km.")
 @click.option("--cell-bytes", type=int, metavar="1|4", help="The size of a cell in .bgr; by default 4.")
 @click.option("--modflow", is_flag=True, help="Write arrays for MODFLOW 6 into the folder OUT.")
 @click.option("--onto", metavar="FOLDER", help="The MODFLOW 6 simulation onto whose grid the arrays are averaged.")
+@subject_options
 def command(
     *,
     ensemble: str,
@@ -41,6 +43,7 @@ def command(
     cell_bytes: int | None,
     modflow: bool,
     onto: str | None,
+    subject: SubjectFlags,
 ) -> None:
     """Convert an ensemble to .vti, .vtk, .gslib, .grdecl, .csv, .npy, T-PROGS' .asc and .bgr, .nc or .zarr.
 
@@ -48,11 +51,16 @@ def command(
       lithomarkov export site.nc -o site.vti
       lithomarkov export site.nc -o site.grdecl -r 0 --properties rocks.csv
       lithomarkov export site.nc -o at_nodes.csv --summary --points nodes.csv
+      lithomarkov export site.nc -o aquifer.tif --of sand --of gravel --crs EPSG:27700
       lithomarkov export site.nc -o arrays --modflow --properties rocks.csv --onto simulation
+
+    A GeoTIFF, .tif, holds the maps of --of or --in-unit: presence, and thickness, depth and top as P10, P50 and P90.
+    Without either it holds the surfaces of the units.
 
     Give ParaView the .vti: its NetCDF reader does not take the four dimensions of an ensemble.
     """
-    from .. import io, summarize
+    from .. import io, maps, summarize
+    from ..io.grids import geotiff
     from ..io.results import check_format
 
     if (out is None) == (target is None):
@@ -62,6 +70,10 @@ def command(
         raise InputError(f"{out} is also an input, and would be lost; give another name.")
     if modflow or onto or check_format(out) != ".bgr":
         refuse_unused({"cell_bytes": cell_bytes}, "unless the output is .bgr")
+    if modflow or onto or check_format(out) not in geotiff.SUFFIXES:
+        refuse_unused(vars(subject), "unless the output is .tif")
+    else:
+        refuse_unused({"summary": summary or None, "properties": properties}, "for a GeoTIFF")
     if modflow or onto or points:
         refuse_unused({"length_unit": length_unit}, "for MODFLOW, or with --points")
     if modflow or onto:
@@ -71,6 +83,8 @@ def command(
     if check_format(out) != ".csv":
         refuse_unused({"points": points}, "unless the output is .csv")
     result = _selected(io.read(ensemble), chosen)
+    if subject:
+        result = maps(result, **subject.arguments)
     if summary and "facies" in result:
         result = summarize(result)
     if properties is not None:

@@ -97,6 +97,14 @@ def placed_grid(result: xr.Dataset, shape: tuple[int, ...], *, anywhere: bool) -
     return Grid(nx=nx, ny=ny, nz=nz, dx=dx, dy=dy, dz=dz, origin=(x0, y0, z0), rotation=rotation)
 
 
+def plan_grid(maps: xr.Dataset) -> Grid:
+    """The columns of anything that has the dimensions y and x."""
+    if lost := [axis for axis in "xy" if axis not in maps.coords]:
+        raise InputError(f"The coordinate {lost[0]} was dropped, so it is not known where the cells lie. Keep it.")
+    plan = maps.drop_dims("z", errors="ignore").assign_coords(z=0.0).assign_attrs(dz=1.0)
+    return placed_grid(plan, (1, maps.sizes["y"], maps.sizes["x"]), anywhere=False)
+
+
 def _from_map_coordinates(result: xr.Dataset, corner: complex, size: float) -> tuple[float, float, float]:
     """The corner's place on the map, and the rotation, from where the columns lie."""
     x, y, east, north = (one.values.ravel() for one in xr.broadcast(*(result[name] for name in _PLAN)))

@@ -1,5 +1,6 @@
 """The ensemble that every model returns: an `xarray.Dataset`."""
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -18,6 +19,7 @@ from .placement import grid_attrs, placed_grid, with_single_cells
 FORMAT_VERSION = 1
 DIMS = ("realization", "z", "y", "x")
 UNIT_DIMS = ("realization", "unit", "y", "x")
+UNIT_ORDER = "unit_order"  # An attribute of the bases, which shows when `unit` has been cut or sorted.
 
 
 def make_result(cells: Cells, grid: Grid, facies: Sequence[Label], attrs: Mapping[str, Any] = {}) -> xr.Dataset:
@@ -40,7 +42,7 @@ def make_result(cells: Cells, grid: Grid, facies: Sequence[Label], attrs: Mappin
 
 def with_unit_bases(result: xr.Dataset, units: Sequence[str], bases: NDArray[np.float64]) -> xr.Dataset:
     """The result with the elevations (realization, unit, y, x) of the bases of `units`, which run from the top down."""
-    variable = UNIT_DIMS, bases, {"long_name": "elevation of the base of the unit"}
+    variable = UNIT_DIMS, bases, {"long_name": "elevation of the base of the unit", UNIT_ORDER: json.dumps(list(units))}
     return result.assign_coords(unit=list(units)).assign(unit_base=variable)
 
 

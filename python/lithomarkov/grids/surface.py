@@ -158,6 +158,16 @@ def nearest_elevations(surface: Surface, x: Floats, y: Floats) -> Floats:
     return surface._nearest(x, y)
 
 
+def raster_of(surface: Surface) -> tuple[Floats, Geometry]:
+    """The elevations (y, x) of a gridded surface, and its cells."""
+    if type(surface) is not Surface:
+        raise InputError(
+            f"This is a {surface}, with no cells of its own; "
+            "give it those of a grid, as in Surface(surface(*grid.column_centres()), grid)."
+        )
+    return surface._values, surface._grid
+
+
 def surface_to_json(surface: Surface) -> Any:
     return surface._to_json()
 

@@ -10,8 +10,12 @@ _UNITS = {"m": "m", "cm": "cm", "mm": "mm", "km": "km", "ft": "ft", "us-ft": "US
 _LENGTHS = ("x", "y", "z", "easting", "northing")
 
 
+def length_units(unit: str) -> str:
+    return _UNITS[one_of(unit, "length_unit", _UNITS)]
+
+
 def with_length_unit(result: xr.Dataset, unit: str) -> xr.Dataset:
-    units, result = _UNITS[one_of(unit, "length_unit", _UNITS)], result.copy()
+    units, result = length_units(unit), result.copy()
     for name in _LENGTHS:
         if name in result.coords:
             result[name].attrs["units"] = units

@@ -2,7 +2,7 @@
 
 import re
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,54 +13,66 @@ from ..labels import Label, as_label, check_labels
 
 Colours = Mapping[Any, Any] | Iterable[Any] | None
 
-# The first seven are Okabe and Ito's (2008). Each comes with the word stems of the rocks that it suits.
+# The first seven are Okabe and Ito's (2008). Each is that of a soil or a rock, and comes with its word stems.
 _SUITS = {
-    "#0072b2": "clay|mud|shale|arcill|argil",
-    "#f0e442": "sand|arena|sable",
-    "#d55e00": "grav|conglom|cobble|kies",
-    "#009e73": "silt|limo|schluff",
-    "#56b4e9": "lime|chalk|carbonate|dolo",
-    "#cc79a7": "rock|bedrock|granit|basalt",
-    "#e69f00": "till|diamict",
-    "#4d3319": "peat|coal|organic|lignite",
-    "#d4d4d4": "made|fill",
-    "#332288": "water",
+    "clay": ("#0072b2", "clay|mud|shale|arcill|argil"),
+    "sand": ("#f0e442", "sand|arena|sable"),
+    "gravel": ("#d55e00", "grav|conglom|cobble|boulder|kies"),
+    "silt": ("#009e73", "silt|limo|schluff"),
+    "limestone": ("#56b4e9", "lime|chalk|carbonate|dolo"),
+    "rock": ("#cc79a7", "rock|bedrock|granit|basalt"),
+    "till": ("#e69f00", "till|diamict"),
+    "peat": ("#4d3319", "peat|coal|organic|lignite"),
+    "made ground": ("#d4d4d4", "made|fill"),
+    "water": ("#332288", "water"),
 }
-PALETTE = tuple(_SUITS)
+PALETTE = tuple(colour for colour, _ in _SUITS.values())
 RAMPS = {"probability": "cividis", "entropy": "magma"}
-_ROCKS = re.compile("|".join(rf"\b({stems})" for stems in _SUITS.values()), re.IGNORECASE)
+_ROCKS = re.compile("|".join(rf"\b({stems})" for _, stems in _SUITS.values()), re.IGNORECASE)
 _DESCRIBING = re.compile(r"\b(clayey|muddy|shale?y|sandy|gravelly|silty|peaty|chalky)\b", re.IGNORECASE)
 _STRONGEST = 7
+_SHADES = 8
 
 
 def facies_colours(facies: Iterable[Label], colours: Colours = None) -> dict[Label, str]:
     """The colour of each facies as "#rrggbb", in their order.
 
     A colour follows from the label, not from its place in the list. Where two labels ask for one colour, the later
-    in sorted order takes a free one; pass what this returns as `colours` to pin them for a subset.
+    in sorted order takes a shade of it if they are of one soil, and else a free one; pass what this returns as
+    `colours` to pin them for a subset.
     `colours` maps some or all labels to matplotlib colours, or lists one for each facies.
     """
     labels = check_labels(facies)
     chosen = _given(labels, colours)
-    free = [colour for colour in _shades(len(labels)) if colour not in chosen.values()]
-    wishes = sorted((*_wish(str(label)), str(label)) for label in labels if str(label) not in chosen)
+    shades = _shades(max(len(labels), _SHADES * len(PALETTE)))
+    free = [colour for colour in shades if colour not in chosen.values()]
+    soils = {str(label): soil for label, soil in zip(labels, soil_of(labels), strict=True)}
+    wishes = sorted((*_wish(name, soil), name) for name, soil in soils.items() if name not in chosen)
     for _, colour, name in wishes:
-        if colour in free:
-            chosen[name] = colour
-            free.remove(colour)
+        # Another kind of one soil takes a shade of its colour, and not the colour of another soil.
+        for shade in shades[PALETTE.index(colour) :: len(PALETTE)] if soils[name] else [colour]:
+            if name not in chosen and shade in free:
+                chosen[name] = shade
+                free.remove(shade)
     for _, _, name in wishes:
         if name not in chosen:
             chosen[name] = free.pop(0)
     return {label: chosen[str(label)] for label in labels}
 
 
-def _wish(name: str) -> tuple[int, str]:
+def soil_of(labels: Sequence[Label]) -> list[str | None]:
+    """The common soil or rock that each label names, if any."""
+    found = (_ROCKS.search(_DESCRIBING.sub("", str(label).replace("_", " "))) for label in labels)
+    return [list(_SUITS)[(rock.lastindex or 1) - 1] if rock else None for rock in found]
+
+
+def _wish(name: str, soil: str | None) -> tuple[int, str]:
     """The colour that a label asks for, after the rank of its claim."""
-    if rock := _ROCKS.search(_DESCRIBING.sub("", name.replace("_", " "))):
-        return 0, PALETTE[(rock.lastindex or 1) - 1]
+    if soil:
+        return int(name.casefold() != soil), _SUITS[soil][0]
     if re.fullmatch(r"-?[0-9]{1,18}", name):
-        return 1, PALETTE[int(name) % len(PALETTE)]
-    return 2, PALETTE[zlib.crc32(name.encode(errors="replace")) % _STRONGEST]
+        return 2, PALETTE[int(name) % len(PALETTE)]
+    return 3, PALETTE[zlib.crc32(name.encode(errors="replace")) % _STRONGEST]
 
 
 def _shades(count: int) -> list[str]:

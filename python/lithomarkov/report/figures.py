@@ -17,14 +17,17 @@ from matplotlib.figure import Figure
 
 from .. import plot
 from .._checks import Floats
+from ..ensembles.mapping import PERCENTS
 from ..measures import Validation
 from ..measures.ensemble import ratio
 from ..plot.cuts import Level, faces
 from ..plot.labelling import plain
 from ..plot.lines import Line, draw_line
+from ..plot.ramps import classes_of
 from ..plot.views import shade_cells
 from .likeness import allowed_disagreement
 from .logs import LogSummary
+from .maps import ChiefMap
 from .redrilled import Redrilled
 from .study import Study
 
@@ -60,8 +63,13 @@ def styled() -> Iterator[None]:
 
 def _drawn(size: tuple[float, float], draw: Callable[[Axes], object], frame: _Frame | None = None) -> str:
     """The address of a picture that holds its own data. A set `frame` saves the slow laying out."""
-    figure, text = Figure(size, layout=None if frame else "constrained"), io.BytesIO()
+    figure = Figure(size, layout=None if frame else "constrained")
     draw(figure.add_axes(frame) if frame else figure.add_subplot())
+    return _address(figure)
+
+
+def _address(figure: Figure) -> str:
+    text = io.BytesIO()
     figure.savefig(text, format="svg", dpi=160, transparent=True, metadata=dict.fromkeys(["Date", "Creator", "Type"]))
     return "data:image/svg+xml;base64," + base64.b64encode(text.getvalue()).decode()
 
@@ -246,11 +254,45 @@ def agreement_map(study: Study, agreement: Floats, logs: LogSummary | None) -> s
             _as_map(ax, study)
         lowest = min(np.floor(10 * np.nanmin(values)) * 10, 90)
         mesh = ax.pcolormesh(*corners, 100 * values, cmap="Blues", vmin=lowest, vmax=100, rasterized=True)
-        if logs is not None and not is_section:
-            _shade_map(ax, study)
-            many = len(logs.wells) > 150
-            (dots,) = ax.plot(logs.wells.x, logs.wells.y, "wo", mec=_INK, mew=0.5, scalex=False, scaley=False)
-            dots.set(rasterized=many, markersize=2 if many else 3.5)
+        if not is_section:
+            _mark_wells(ax, study, logs)
         ax.figure.colorbar(mesh, ax=ax, label="Agreement (%)", shrink=0.85, aspect=25).ax.spines[:].set_visible(False)
 
     return _drawn(_WIDE if is_section else _map_size(study), draw)
+
+
+def _mark_wells(ax: Axes, study: Study, logs: LogSummary | None, size: float = 3.5) -> None:
+    if logs is not None:
+        _shade_map(ax, study)
+        many = len(logs.wells) > 150
+        (dots,) = ax.plot(logs.wells.x, logs.wells.y, "wo", mec=_INK, mew=0.5, scalex=False, scaley=False)
+        dots.set(rasterized=many, markersize=size * (0.57 if many else 1))
+
+
+def spread_maps(study: Study, shown: ChiefMap, logs: LogSummary | None) -> str:
+    """P10, P50 and P90 side by side, on one scale."""
+    layers = {f"P{percent}": shown.found[f"{shown.quantity}_p{percent}"].values for percent in PERCENTS}
+    return _map_panels(study, layers, shown.quantity, _with_unit(shown.quantity.capitalize(), study), logs, _PAGE)
+
+
+def absence_map(study: Study, shown: ChiefMap, logs: LogSummary | None) -> str:
+    return _map_panels(study, {"": 1 - shown.found["presence"].values}, "absence", "Probability", logs, _WIDE[0])
+
+
+def _map_panels(
+    study: Study, layers: dict[str, Floats], quantity: str, label: str, logs: LogSummary | None, width: float
+) -> str:
+    east, north = Level(study.ensemble.grid, 0).corners()
+    each = (width - 0.9) / len(layers)
+    height = float(np.clip(each * np.ptp(north) / np.ptp(east), 1.3, 3.6)) + 0.35
+    figure, scale = Figure((width, height)), classes_of(quantity, np.array(list(layers.values())))
+    for place, (title, values) in enumerate(layers.items()):
+        ax = figure.add_axes((place * each / width, 0.08 / height, (each - 0.1) / width, 1 - 0.35 / height))
+        mesh = ax.pcolormesh(east, north, values, rasterized=True, **scale)
+        _mark_wells(ax, study, logs, 2.6)
+        ax.set_aspect("equal")
+        ax.set_title(title, fontsize=9)
+        ax.set_axis_off()
+    bar = figure.add_axes((1 - 0.85 / width, 0.08 / height, 0.12 / width, 1 - 0.35 / height))
+    figure.colorbar(mesh, bar, label=label).ax.spines[:].set_visible(False)
+    return _address(figure)

@@ -11,7 +11,7 @@ import jinja2
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._files import PathLike, check_target, replacing
+from .._files import PathLike, as_path, check_target, replacing
 from .._version import __version__
 from ..errors import InputError
 from ..labels import ByFacies
@@ -21,9 +21,9 @@ from ..models import Model
 from ..plot.colours import Colours, facies_colours
 from ..wells import Wells
 from . import figures, likeness, verdict, wording
-from .column import column_of_units
 from .fidelity import LENGTH_LIMITS, MINOR, SHARE_LIMITS, checks
 from .logs import LogSummary, disagreeing_logs
+from .maps import chief_maps
 from .skill import RULES, held_out, held_out_areas
 from .study import Study, spread
 from .viewer import pack
@@ -76,8 +76,9 @@ def write_report(
 
 
 def check_report_path(path: PathLike) -> None:
-    if check_target(path).suffix.lower() not in (".html", ".htm"):
+    if as_path(path).suffix.lower() not in (".html", ".htm"):
         raise InputError(f"Cannot write the report to {path}: a browser opens a name that ends in .html. Give one.")
+    check_target(path)
 
 
 def _content(study: Study, validation: Validation | bool) -> dict[str, Any]:
@@ -101,7 +102,8 @@ def _content(study: Study, validation: Validation | bool) -> dict[str, Any]:
         "areas": areas.validation,
         "rules": RULES,
         "caution": likeness.unrelated_wells(study),
-        "units": column_of_units(study.ensemble),
+        "units": study.units,
+        "maps": chief_maps(study),
         "odd_logs": disagreeing_logs(study),
         "held_out_facies": list(facies_colours(scored, study.palette).items()),
         "facies": list(study.palette.items()),

@@ -18,6 +18,7 @@ from ..measures.ensemble import Ensemble
 from ..models import Model
 from ..plot.lines import Line, section_lines
 from ..wells import Wells
+from .column import Unit, column_of_units
 from .redrilled import Redrilled
 from .wording import number
 
@@ -116,6 +117,10 @@ class Study:
         Noise as thick as the beds would leave 1 - noise of them. It is mostly thinner, and is allowed to count twice.
         """
         return (1 - self.noise) ** 2
+
+    @cached_property
+    def units(self) -> list[Unit]:
+        return column_of_units(self.ensemble)
 
     @cached_property
     def lines(self) -> list[Line]:

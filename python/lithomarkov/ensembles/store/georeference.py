@@ -7,7 +7,7 @@ from typing import Any
 import xarray as xr
 
 from ...errors import InputError
-from ..placement import placed_grid
+from ..placement import plan_grid
 
 MAPPING = "crs"
 _TRANSFORM = "GeoTransform"
@@ -57,8 +57,7 @@ def without_georeference(result: xr.Dataset) -> xr.Dataset:
 def _transform(frame: xr.Dataset) -> str | None:
     if all(axis in frame.coords and axis in frame.dims for axis in "xy"):
         with suppress(InputError):  # An uneven selection is no raster.
-            plan = frame.drop_dims("z", errors="ignore").assign_coords(z=0.0).assign_attrs(dz=1.0)
-            grid = placed_grid(plan, (1, frame.sizes["y"], frame.sizes["x"]), anywhere=False)
+            grid = plan_grid(frame)
             if grid.rotation or 1 in (grid.nx, grid.ny):
                 x0, y0, _ = grid.origin
                 cos, sin = math.cos(math.radians(grid.rotation)), math.sin(math.radians(grid.rotation))
