@@ -64,6 +64,8 @@ def stored(name):
         made("MarkovField").save(path)
     elif path.suffix == ".out":
         lm.io.write_histogram(HISTOGRAM, path)
+    elif path.suffix == ".geojson":
+        path.write_text('{"type": "Polygon", "coordinates": [[[0, 0], [13, 0], [0, 12], [0, 0]]]}')
     elif path.suffix == ".txt":
         path.write_text("ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\n1 2\n3 4\n")
     else:
@@ -119,6 +121,7 @@ BY_FUNCTION = {
     "plot.section": lambda: {"y": 2.0},
     "read": lambda: {"path": stored("stored.nc")},
     "read_image": lambda: {"path": stored("stored.gslib")},
+    "read_outline": lambda: {"path": stored("outline.geojson")},
     "read_surface": lambda: {"path": stored("surface.txt")},
     "read_wells": lambda: {"source": LOGS, "vertical": "elevation"},
     "register": lambda: {"method": "toy", "kind": Toy},

@@ -19,6 +19,7 @@ from .grids.surface import Surface as Surface
 from .io import load as load
 from .io import read as read
 from .io import read_image as read_image
+from .io import read_outline as read_outline
 from .io import read_surface as read_surface
 from .io import read_wells as read_wells
 from .io import to_modflow as to_modflow

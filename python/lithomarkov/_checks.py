@@ -65,3 +65,9 @@ def frozen(array: NDArray[_Scalar]) -> NDArray[_Scalar]:
     """The same array, read-only, for an immutable object to hand out."""
     array.setflags(write=False)
     return array
+
+
+def check_crs(crs: object) -> str | None:
+    if not isinstance(crs, str | None):
+        raise InputError(f"crs is {crs!r:.80}; give a coordinate system as text, such as 'EPSG:27700'.")
+    return crs

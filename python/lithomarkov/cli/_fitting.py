@@ -77,7 +77,7 @@ class Fitting:
         if self.zone_surface and isinstance(source, Wells):
             if self.layering:
                 options["layering"] = self.layering[0] if len(self.layering) == 1 else list(self.layering)
-            model = models.Zones.fit(source, [surface(text) for text in self.zone_surface], model=kind, **options)
+            model = models.Zones.fit(source, [surface(z, source.crs) for z in self.zone_surface], model=kind, **options)
         else:
             model = kind.fit(source, **options)
         return model
@@ -90,7 +90,7 @@ fitting_options = bundled(
     click.option(
         "--zone-surface",
         multiple=True,
-        metavar="Z|FILE.asc",
+        metavar="Z|FILE",
         help="A boundary between zones, each with a model of its own. Repeat it from the top down.",
     ),
     click.option(

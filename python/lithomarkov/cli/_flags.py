@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from ..errors import InputError, warn
@@ -45,13 +45,13 @@ def points_or_none(text: str) -> list[tuple[float, float]] | None:
         return None
 
 
-def surface(text: str) -> Any:
-    """An elevation, or the surface in an Esri ASCII grid."""
+def surface(text: str, crs: str | None = None, bounds: Sequence[float] | None = None) -> Any:
+    """An elevation, or the surface in a file."""
     if (elevation := number_or_none(text)) is not None:
         return elevation
-    from ..io.esri import read_surface
+    from ..io.surfaces import read_surface
 
-    return read_surface(text)
+    return read_surface(text, crs=crs, bounds=bounds)
 
 
 def note_unused(flags: dict[str, Any], reason: str) -> None:

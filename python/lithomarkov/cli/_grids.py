@@ -8,11 +8,13 @@ import numpy as np
 
 from .._checks import Floats
 from ..errors import InputError
+from ..grids.bounds import corners_of
 from ..grids.grid import Grid
 from ..io.outline import read_outline
 from ..wells import Wells
 from ._flags import bundled, number_or_none, points_or_none, refuse_unused, surface
 
+_WIDEST = 20  # Times its height: more than the width of a grid around a single well.
 Triple = tuple[float, float, float]
 
 
@@ -38,9 +40,15 @@ grid_options = bundled(
     click.option("--size", nargs=3, type=int, metavar="NX NY NZ", help="A whole box of this many cells."),
     click.option("--origin", nargs=3, type=float, metavar="X Y Z", help="The box's bottom south-west corner."),
     click.option("--rotation", metavar="DEGREES|auto", help="Turn the grid anticlockwise; auto fits it to the wells."),
-    click.option("--ground-surface", metavar="SURFACE", help="wells (the default), none, an elevation or FILE.asc."),
-    click.option("--base-surface", metavar="SURFACE", help="none (the default), wells, an elevation or FILE.asc."),
-    click.option("--outline", metavar="POLYGON", help='Simulate only inside "X,Y X,Y ...", or a table of x and y.'),
+    click.option(
+        "--ground-surface", metavar="SURFACE", help="wells (the default), none, an elevation, or a .tif or .asc."
+    ),
+    click.option(
+        "--base-surface", metavar="SURFACE", help="none (the default), wells, an elevation, or a .tif or .asc."
+    ),
+    click.option(
+        "--outline", metavar="POLYGON", help='Simulate only inside "X,Y X,Y ...", GeoJSON, or a table of x and y.'
+    ),
     click.option("--informed", is_flag=True, help="Simulate only the ground near a log that goes as deep."),
     click.option(
         "--reach", type=float, metavar="DISTANCE", help="How near, for --informed; by default to suit the wells."
@@ -70,15 +78,22 @@ def choose_grid(flags: GridFlags, wells: Wells | None, template: Grid | None) ->
 
 def _around(flags: GridFlags, wells: Wells) -> Grid:
     dx, dy, dz = flags.cell or (None, None, None)
+    outline = None if flags.outline is None else _outline(flags.outline, wells.crs)
+
+    def bound(text: str) -> Any:
+        if text in ("none", "wells"):
+            return None if text == "none" else text
+        return surface(text, wells.crs, _surroundings(wells, outline, max(dx or 0, dy or 0)))
+
     return Grid.around(
         wells,
         dx=dx,
         dy=dy,
         dz=dz,
         rotation=_rotation(flags),
-        ground=_bound(flags.ground_surface or "wells"),
-        base=_bound(flags.base_surface or "none"),
-        outline=None if flags.outline is None else _outline(flags.outline),
+        ground=bound(flags.ground_surface or "wells"),
+        base=bound(flags.base_surface or "none"),
+        outline=outline,
         informed=flags.informed,
         reach=flags.reach,
     )
@@ -99,14 +114,18 @@ def _rotation(flags: GridFlags) -> Any:
     return degrees
 
 
-def _bound(text: str) -> Any:
-    return None if text == "none" else text if text == "wells" else surface(text)
+def _surroundings(wells: Wells, outline: Floats | None, cell: float) -> list[float]:
+    """Bounds that hold any grid around the site, however it is turned. A DEM may cover a whole country."""
+    table = wells.intervals
+    places = table[["x", "y"]].to_numpy() if outline is None else corners_of(outline)
+    margin = np.ptp(places, axis=0).sum() + 10 * cell + (table.top.max() - table.base.min()) * _WIDEST
+    return [*places.min(axis=0) - margin, *places.max(axis=0) + margin]
 
 
-def _outline(text: str) -> Floats:
+def _outline(text: str, crs: str | None) -> Floats:
     if (points := points_or_none(text)) is not None:
         return np.array(points)
-    return read_outline(text)
+    return read_outline(text, crs=crs)
 
 
 def describe(grid: Grid) -> str:

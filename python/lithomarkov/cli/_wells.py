@@ -70,7 +70,11 @@ _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "top": ("--top", _column("the intervals' tops")),
     "base": ("--base", _column("the intervals' bases")),
     "thickness": ("--thickness", _column("the intervals' thicknesses")),
-    "ground": ("--ground", _column_or_constant("ground levels")),
+    "ground": (
+        "--ground",
+        _column_or_constant("ground levels") | {"help": "The column of ground levels, one number, or a .tif or .asc."},
+    ),
+    "fill_ground": ("--fill-ground", {"metavar": "neighbours|DEM", "help": "For holes that have no ground level."}),
     "facies": ("--facies", _column("facies; repeat it for indicator columns") | {"multiple": True}),
     "stratum": ("--stratum", _column("stratigraphic units, such as GEOL_GEOL")),
     "groups": (
@@ -95,6 +99,7 @@ _OPTIONS: dict[str, tuple[str, dict[str, Any]]] = {
     "step": ("--sample-step", {"type": float, "help": "The thickness that a point sample stands for."}),
     "units": ("--units", {"type": click.Choice(_LENGTHS), "help": "The file's unit of length; all become metres."}),
     "xy_units": ("--xy-units", {"type": click.Choice([*_LENGTHS, "degrees"]), "help": "The unit of x and y alone."}),
+    "crs": ("--crs", {"metavar": "CODE", "help": "The site's coordinate system, to which DEMs and GeoJSON go."}),
     "angles": (
         "--angles",
         {"type": click.Choice(["dip", "inclination"]), "help": "Survey angles from the horizontal, or the vertical."},

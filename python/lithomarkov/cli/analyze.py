@@ -14,6 +14,7 @@ from ..ensembles.result import facies_array, grid_of, labels_of, make_result
 from ..errors import InputError
 from ..grids.grid import Grid
 from ..io.transects import read_transects
+from ..wells import Wells
 from ..wells.display import reading_lines
 from ._flags import refuse_unused, surface
 from ._output import say
@@ -72,7 +73,7 @@ def command(
         check_target(picture)
         refuse_overwriting([picture], [*sources, lateral])
     source = _source(sources, kind, image_size, reading)
-    levels, sideways = [surface(text) for text in boundaries], None
+    levels, sideways = [surface(text, source.crs if isinstance(source, Wells) else None) for text in boundaries], None
     if not hasattr(source, "data_vars"):
         refuse_unused({"axis": axis}, "with wells or transects")
     elif axis is None and source.sizes["z"] == 1 < source.sizes["y"]:

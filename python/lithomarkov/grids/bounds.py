@@ -106,7 +106,7 @@ def _fading(distance: Floats, start: float, end: float) -> Floats:
 
 def corners_of(outline: ArrayLike) -> Floats:
     if isinstance(outline, str | PathLike):
-        raise InputError(f"outline is {outline!r}; give the polygon's corners as rows of (x, y).")
+        raise InputError(f"outline is {outline!r}; give read_outline(path), or the corners as rows of (x, y).")
     corners = floats(outline, "outline")
     if corners.ndim != 2 or corners.shape[1] != 2 or len(corners) < 3:
         raise InputError(f"outline has shape {corners.shape}; give three or more corners as rows of (x, y).")
@@ -116,7 +116,10 @@ def corners_of(outline: ArrayLike) -> Floats:
 def columns_inside(grid: Geometry, corners: Floats) -> NDArray[np.bool_]:
     """Whether each column's centre lies in the polygon: an odd number of its edges pass on one side."""
     x, y = grid.from_world(corners[:, 0], corners[:, 1])
-    next_x, next_y = np.roll(x, -1), np.roll(y, -1)
+    # Each edge from its lower end, so that one which is passed both ways, to reach a hole, cancels exactly.
+    (x, y), (next_x, next_y) = np.take_along_axis(
+        np.array([[x, y], [np.roll(x, -1), np.roll(y, -1)]]), np.argsort([y, np.roll(y, -1)], axis=0)[:, None], axis=0
+    )
     inside, centres = np.empty(grid.shape[1:], bool), grid.x
     for row, level in enumerate(grid.y):
         edges = (y <= level) != (next_y <= level)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Floats, finite, floats, frozen
+from .._checks import Floats, check_crs, finite, floats, frozen
 from ..errors import InputError
 from ..wells import Wells
 from .collars import collars_of, smoothing
@@ -26,12 +26,20 @@ class Surface:
     interpolates it bilinearly. Beyond the grid's edge it is NaN. See also `from_points` and `read_surface`.
     """
 
-    def __init__(self, elevations: ArrayLike, grid: Geometry) -> None:
+    _crs: str | None = None
+
+    def __init__(self, elevations: ArrayLike, grid: Geometry, *, crs: str | None = None) -> None:
+        self._crs = check_crs(crs)
         if not isinstance(grid, Geometry):
             raise InputError(f"grid is a {type(grid).__name__}; give the Grid on whose columns the elevations lie.")
         self._values = frozen(on_columns(elevations, grid, "The surface"))
         x, y, _ = grid.origin
         self._grid = Geometry(nx=grid.nx, ny=grid.ny, dx=grid.dx, dy=grid.dy, origin=(x, y, 0), rotation=grid.rotation)
+
+    @property
+    def crs(self) -> str | None:
+        """The coordinate system, where it is known."""
+        return self._crs
 
     @staticmethod
     def from_points(points: ArrayLike) -> "Surface":

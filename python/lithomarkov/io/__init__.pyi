@@ -1,10 +1,11 @@
-from .esri import read_surface as read_surface
 from .histograms import read_histogram as read_histogram
 from .histograms import write_histogram as write_histogram
 from .images import read_image as read_image
 from .models import load as load
 from .modflow import to_modflow as to_modflow
+from .outline import read_outline as read_outline
 from .properties import with_properties as with_properties
 from .results import read as read
 from .results import write as write
+from .surfaces import read_surface as read_surface
 from .wells import read_wells as read_wells

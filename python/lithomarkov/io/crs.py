@@ -3,8 +3,7 @@
 import xarray as xr
 
 from .._checks import one_of
-from ..errors import InputError
-from ._extras import require
+from .projection import map_system
 
 _UNITS = {"m": "m", "cm": "cm", "mm": "mm", "km": "km", "ft": "ft", "us-ft": "US_survey_foot"}  # As UDUNITS has them.
 _LENGTHS = ("x", "y", "z", "easting", "northing")
@@ -24,13 +23,7 @@ def with_length_unit(result: xr.Dataset, unit: str) -> xr.Dataset:
 
 def with_crs(result: xr.Dataset, crs: object) -> xr.Dataset:
     """The result with a coordinate `crs`, which each variable on the grid names as its `grid_mapping`."""
-    pyproj = require("pyproj", "crs", "Writing a coordinate system")
-    try:
-        system = pyproj.CRS.from_user_input(crs)
-    except (pyproj.exceptions.CRSError, ValueError):
-        raise InputError(f"crs is {crs!r:.80}; give a known coordinate system, such as 'EPSG:27700'.") from None
-    if system.is_geographic or len(system.axis_info) < 2:
-        raise InputError(f"crs is {system.name!r}, whose axes are not lengths on a map; give a projected system.")
+    system = map_system(crs)
     result = result.assign_coords(crs=((), 0, system.to_cf())).copy()
     # A compound system has a third axis, whose unit may differ.
     plan, height = (_units(system.axis_info[axis].unit_conversion_factor) for axis in (0, -1))

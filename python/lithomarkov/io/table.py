@@ -54,6 +54,7 @@ class Table:
     usual_decimal: str | None = None  # The mark to assume when no number in the table settles it.
     notes: list[str] = field(default_factory=list)
     format: str | None = None  # "AGS" or "LAS", whose columns have meanings of their own.
+    crs: str | None = None  # The coordinate system that the file states.
     origins: dict[str, str] = field(default_factory=dict)  # What each column that the file lacks was made from.
     unwanted: NDArray[np.bool_] | None = None  # Rows that will be left out, so that a fault in them does no harm.
     _numbers: dict[str, Floats] = field(default_factory=dict, repr=False)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._checks import finite, floats, frozen
+from .._checks import check_crs, finite, floats, frozen
 from ..errors import InputError, listed
 from ..labels import Label, as_label, check_labels, codes_of
 from .display import as_html, as_text
@@ -35,6 +35,7 @@ class Wells:
         notes: Iterable[str] = (),
         reading: Iterable[str] = (),
         classes: pd.DataFrame | None = None,
+        crs: str | None = None,
     ) -> None:
         table = _checked(intervals)
         codes, found = pd.factorize(table.facies, use_na_sentinel=False)
@@ -55,6 +56,7 @@ class Wells:
         if not isinstance(classes, pd.DataFrame | None):
             raise InputError(f"classes is {classes!r:.80}; give a DataFrame of text and class.")
         self._classes = None if classes is None else classes.copy()
+        self._crs = check_crs(crs)
 
     @property
     def names(self) -> list[str]:
@@ -97,6 +99,11 @@ class Wells:
         """
         return None if self._classes is None else self._classes.copy()
 
+    @property
+    def crs(self) -> str | None:
+        """The coordinate system of x and y, if it was given or the files state it."""
+        return self._crs
+
     @cached_property
     def step(self) -> float | None:
         """The spacing of the samples, if nearly all beds are a whole number of the thinnest ones."""
@@ -126,6 +133,7 @@ class Wells:
             notes=self._notes,
             reading=self._reading,
             classes=self._classes,
+            crs=self._crs,
         )
 
     def beds(self) -> pd.DataFrame:

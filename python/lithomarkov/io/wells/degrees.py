@@ -1,4 +1,4 @@
-"""Positions in degrees: reading them, telling them from lengths, and projecting them."""
+"""Positions in degrees: reading them, and telling them from lengths."""
 
 import math
 
@@ -6,12 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError, listed
-from .._extras import require
 from ..spellings import decimal_degrees
 from ..table import Table, tidy
 from .columns import candidates
 from .headings import says_degrees
-from .notes import Notes
 from .options import Options
 
 
@@ -48,18 +46,3 @@ def check_not_degrees(rows: pd.DataFrame, headings: list[str], options: Options)
             f"{y.max():.7g}), and distances need a length. Set `x` and `y` to projected coordinates, or "
             "`xy_units='degrees'` to project these to UTM, or `xy_units='m'` if they are lengths."
         )
-
-
-def projected(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    """Longitude and latitude on WGS 84, as metres in the UTM zone of the site."""
-    if (bad := (rows.x.abs() > 360) | (rows.y.abs() > 84)).any():
-        row = rows[bad].iloc[0]
-        raise InputError(
-            f"Well {row.well!r} lies at {row.x:g}, {row.y:g}, which is no longitude and latitude that UTM covers; "
-            "check `x`, `y` and `xy_units`."
-        )
-    pyproj = require("pyproj", "crs", "Projecting degrees")
-    code = (32601 if rows.y.median() >= 0 else 32701) + int((rows.x.quantile(0.5, "lower") + 180) % 360 // 6)
-    x, y = pyproj.Transformer.from_crs(4326, code, always_xy=True).transform(rows.x.to_numpy(), rows.y.to_numpy())
-    notes.add(f"Longitude and latitude were taken to be on WGS 84, and projected to UTM metres, EPSG:{code}.")
-    return rows.assign(x=x, y=y)

@@ -30,6 +30,7 @@ class Options:
     step: float | None
     units: str | None
     xy_units: str | None
+    crs: str | None
     angles: str | None
     missing: list[str]
     exclude: list[str]

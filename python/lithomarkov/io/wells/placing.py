@@ -67,7 +67,11 @@ def placed(rows: pd.DataFrame, levels: pd.DataFrame, stations: pd.DataFrame | No
     lost = rows.surface.isna().to_numpy() & ~tied
     if lost.all():
         raise InputError(f"The wells {listed(rows.well.unique())} have no ground level; give it in `ground`.")
-    notes.by_well("Logs without a ground level were left out", rows.well[lost].drop_duplicates())
+    notes.by_well(
+        "Logs without a ground level were left out",
+        rows.well[lost].drop_duplicates(),
+        "Set `fill_ground` to 'neighbours' or to a DEM to keep them.",
+    )
     rows = rows.assign(top=rows.surface - rows.upper, base=rows.surface - rows.lower)
     if stations is not None:
         free = rows[~lost & ~tied]

@@ -6,9 +6,12 @@ import pandas as pd
 
 from ...errors import InputError, warn
 from ...wells import Wells
+from ..projection import as_text, map_system
 from .codes import as_texts
-from .degrees import check_not_degrees, projected
+from .coordinates import in_one_system
+from .degrees import check_not_degrees
 from .facies import clean_labels, final_labels
+from .ground import GroundSource, check_source, is_source, with_ground
 from .groups import GivenGroups, Groups
 from .identity import name_wells, without_excluded
 from .notes import Notes
@@ -39,7 +42,8 @@ def read_wells(
     top: str | None = None,
     base: str | None = None,
     thickness: str | None = None,
-    ground: str | float | None = None,
+    ground: str | float | GroundSource | None = None,
+    fill_ground: GroundSource | None = None,
     facies: str | Sequence[str] | None = None,
     stratum: str | None = None,
     groups: GivenGroups = None,
@@ -47,6 +51,7 @@ def read_wells(
     step: float | None = None,
     units: str | None = None,
     xy_units: str | None = None,
+    crs: object = None,
     angles: str | None = None,
     missing: str | float | Iterable[str | float] = (),
     exclude: str | Iterable[str] = (),
@@ -70,7 +75,9 @@ def read_wells(
         x, y: The columns of coordinates, or a number for all wells, such as `y=0` for a section.
         z, depth: For point samples, the column of their elevations, or of their depths.
         top, base, thickness: For intervals, any one or two of these columns.
-        ground: The column of the elevation from which depths count, or a number for all wells.
+        ground: The column of the elevation from which depths count, or a number for all wells. Or a `Surface`, or the
+            .tif or .asc file of a DEM, which gives a level to each hole that states none.
+        fill_ground: For the holes that still have no level: "neighbours" to interpolate it, or a surface likewise.
         facies: The column of labels or codes, or a list of indicator columns.
         stratum: The column that names each interval's stratigraphic unit, such as `GEOL_GEOL`. It is never guessed.
         groups: How labels become facies: "descriptions" for the principal soil of free text; a standard legend, "ags",
@@ -81,6 +88,8 @@ def read_wells(
         step: The thickness that a point sample stands for; by default the spacing in its well.
         units: The unit of lengths whose columns state none, such as "m", "ft", "us-ft" or "mm". All become metres.
         xy_units: The same for x and y alone, or "degrees" to project longitude and latitude to UTM.
+        crs: The site's coordinate system, such as "EPSG:27700". Degrees, a DEM, and files that state another system
+            are converted to it.
         angles: "dip" if a survey's angles are from the horizontal, "inclination" if from the vertical.
         missing: Further labels or numbers that stand for no value.
         exclude: Wells to leave out.
@@ -90,8 +99,10 @@ def read_wells(
         collar_columns: The headings of the collars, by role: well, x, y, ground, total, azimuth, dip or inclination.
         survey_columns: Those of the surveys: well, depth (or top and base), azimuth, dip or inclination.
     """
-    columns = {"well": well, "x": x, "y": y, "z": z, "depth": depth, "top": top, "base": base}
-    columns |= {"thickness": thickness, "ground": ground, "stratum": stratum}
+    columns: dict[str, object] = {"well": well, "x": x, "y": y, "z": z, "depth": depth, "top": top, "base": base}
+    columns |= {"thickness": thickness, "ground": None if is_source(ground) else ground, "stratum": stratum}
+    levels = [check_source(ground)] if is_source(ground) else []
+    levels += [] if fill_ground is None else [check_source(fill_ground)]
     options = Options(
         *split_columns({**columns, "facies": facies}),
         groups=None if groups is None else Groups(groups, check_merge_case(merge_case)),
@@ -100,6 +111,7 @@ def read_wells(
         step=step,
         units=units,
         xy_units=xy_units,
+        crs=None if crs is None else as_text(map_system(crs)),
         angles=angles,
         missing=as_texts(missing),
         exclude=as_texts(exclude),
@@ -110,12 +122,12 @@ def read_wells(
     notes = Notes()
     apart = {"collars": collars, "surveys": surveys}
     sites = open_sources(source, apart, options, notes, encoding=encoding, decimal=decimal)
-    wells = _read(plan_of(sites, options, notes, collars_given=collars is not None), options, notes)
+    wells = _read(plan_of(sites, options, notes, collars_given=collars is not None), options, levels, notes)
     warn(notes.short)
     return wells
 
 
-def _read(plan: Plan, options: Options, notes: Notes) -> Wells:
+def _read(plan: Plan, options: Options, grounds: list[GroundSource], notes: Notes) -> Wells:
     layouts = [*plan.logs, *plan.collars]
     headings = {role: heading for layout in reversed(layouts) for role, heading in layout.roles.items()}
     columns = [pair for layout in (*layouts, *plan.surveys) for pair in length_columns(layout).items()]
@@ -126,8 +138,8 @@ def _read(plan: Plan, options: Options, notes: Notes) -> Wells:
     rows = without_excluded(name_wells(fill_down_wells(rows, notes), notes), options.exclude)
     rows, stations = without_faulty_surveys(rows, surveys)
     note_zeros(rows, notes, in_degrees=options.xy_units == "degrees")
-    if options.xy_units == "degrees":
-        rows = projected(rows, notes)
+    rows, crs = in_one_system(rows, [logs.table.crs for logs in plan.logs], options, lengths.unit, notes)
+    rows = with_ground(rows, grounds, crs, lengths.unit, notes)
     if "east" in rows:
         rows = rows.assign(x=rows.x + rows.east.fillna(0), y=rows.y + rows.north.fillna(0))
     rows = rows.assign(facies=clean_labels(rows.facies, options, notes))
@@ -159,5 +171,6 @@ def _read(plan: Plan, options: Options, notes: Notes) -> Wells:
         ground={str(name): level for name, level in ground.items()},
         notes=notes.full,
         classes=classes,
+        crs=crs,
         reading=described(plan, lengths, options, axis, each_row),
     )

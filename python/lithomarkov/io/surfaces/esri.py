@@ -4,13 +4,14 @@ import re
 
 import numpy as np
 
-from .._checks import Floats
-from .._files import PathLike
-from ..errors import InputError, warn
-from ..grids.grid import Grid
-from ..grids.surface import Surface
-from ._packed import check_table_cells
-from .text import read_text
+from ..._checks import Floats
+from ..._files import PathLike, as_path
+from ...errors import InputError, warn
+from ...grids.grid import Grid
+from .._packed import check_table_cells
+from ..projection import as_text, system_of
+from ..text import read_text
+from .raster import Area, Raster
 
 _KEYS = "ncols|nrows|[xy]llcorner|[xy]llcent(?:er|re)|cellsize|dx|dy|nodata(?:_value)?"
 _ENTRY = re.compile(rf"\s*({_KEYS})\s+(\S+)", re.IGNORECASE)
@@ -18,8 +19,7 @@ _USUAL_NO_DATA = -9999
 _REMEDY = "Export the surface again as an Esri ASCII grid."
 
 
-def read_surface(path: PathLike) -> Surface:
-    """The surface in an Esri ASCII grid (.asc, perhaps gzipped), in the file's own coordinates and units."""
+def read_esri(path: PathLike, area: Area) -> Raster:
     text = read_text(path)
     header: dict[str, float] = {}
     start = 0
@@ -38,7 +38,15 @@ def read_surface(path: PathLike) -> Surface:
         warn([f"{path} states no NODATA_value; {values[no_data][0]:g} was taken to mean no data."])
     if (no_data | np.isnan(values)).all():
         raise InputError(f"{path} has no data in any cell. {_REMEDY}")
-    return Surface(np.where(no_data, np.nan, values).reshape(grid.ny, grid.nx)[::-1], grid)
+    crs = None if area.crs is None else _system_beside(path)
+    rows, columns, part = area.cells(grid, crs, path)
+    return Raster(np.where(no_data, np.nan, values).reshape(grid.ny, grid.nx)[::-1][rows, columns], part, crs)
+
+
+def _system_beside(path: PathLike) -> str | None:
+    grid = as_path(str(as_path(path)).removesuffix(".gz"))
+    file = next((one for suffix in (".prj", ".PRJ") if (one := grid.with_suffix(suffix)).is_file()), None)
+    return None if file is None else as_text(system_of(read_text(file).strip(), file.name))
 
 
 def _number(word: str, place: str) -> float:
