@@ -37,17 +37,29 @@ def own_target(grid: Grid) -> Target:
     )
 
 
-def model_target(model: Any, grid: Grid) -> Target:
-    """`model` is a flopy model, or its `modelgrid`."""
+def model_target(model: Any, grid: Grid, *, with_layers: bool) -> Target:
+    """`model` is a flopy model, or its `modelgrid`. Unless it is taken `with_layers`, it need have none."""
     model = getattr(model, "modelgrid", model)
     if (kind := getattr(model, "grid_type", None)) not in ("structured", "vertex"):
         raise InputError(
             f"modelgrid is of the type {type(model).__name__}; give a flopy StructuredGrid or VertexGrid. "
             "For other meshes, use look_up at the cells' centres."
         )
+    plan = {"row": model.nrow, "column": model.ncol} if kind == "structured" else {"cell": model.ncpl}
+    if with_layers:
+        surfaces, idomain = _layers_of(model)
+    else:
+        surfaces = np.zeros((2, model.ncpl))
+        idomain = np.ones_like(surfaces[1:]) if model.idomain is None else np.reshape(model.idomain, (-1, model.ncpl))
+    widths = {"delr": ("column", model.delr), "delc": ("row", model.delc)} if kind == "structured" else {}
+    placement = {"xorigin": float(model.xoffset), "yorigin": float(model.yoffset), "angrot": float(model.angrot)}
+    found = overlaps(floats(model.verts, "The model's vertices"), model.iverts, grid)
+    return Target(plan, surfaces, idomain.astype(np.int32), found, widths, placement)
+
+
+def _layers_of(model: Any) -> tuple[Floats, NDArray[Any]]:
     if model.top is None or model.botm is None:
         raise InputError("modelgrid has no `top` or no `botm`; give it both, as elevations.")
-    plan = {"row": model.nrow, "column": model.ncol} if kind == "structured" else {"cell": model.ncpl}
     top, bottoms = floats(model.top, "The model's top"), floats(model.botm, "The model's botm")
     if top.size != model.ncpl or bottoms.size % model.ncpl:
         raise InputError(
@@ -61,7 +73,4 @@ def model_target(model: Any, grid: Grid) -> Target:
             f"Layer {layer} of the model has its bottom at {surfaces[layer + 1, cell]:g}, above its top at "
             f"{surfaces[layer, cell]:g}, in cell {cell}; give elevations that fall from layer to layer."
         )
-    widths = {"delr": ("column", model.delr), "delc": ("row", model.delc)} if kind == "structured" else {}
-    placement = {"xorigin": float(model.xoffset), "yorigin": float(model.yoffset), "angrot": float(model.angrot)}
-    found = overlaps(floats(model.verts, "The model's vertices"), model.iverts, grid)
-    return Target(plan, surfaces, idomain.astype(np.int32), found, widths, placement)
+    return surfaces, idomain

@@ -1,7 +1,6 @@
-"""Averaging properties over the cells of a model."""
+"""Arrays for MODFLOW 6 from an ensemble."""
 
 import re
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,12 +8,15 @@ import xarray as xr
 
 from ..._checks import Floats
 from ..._resources import require_memory
-from ...ensembles.result import facies_array, grid_of, labels_of, realization_numbers
+from ...ensembles.result import facies_array, grid_of, realization_numbers
 from ...errors import InputError, listed, warn
 from ...grids.grid import Grid
-from ...labels import Cells, Label
-from ..properties import Properties, property_table
-from .overlap import SLIVER
+from ...labels import MISSING
+from ...models.runner.seeds import Seed
+from ..properties import CellProperties, Properties
+from ..properties.cells import Lengths
+from .layers import Layers, UnitLayers
+from .means import COMMONEST, layer_means, over_cells, ratio
 from .target import Target, model_target, own_target
 
 _CONDUCTIVITIES = {
@@ -24,112 +26,132 @@ _CONDUCTIVITIES = {
 _RESERVED = ("idomain", "covered", "top", "botm", "delr", "delc", "realization", "layer", "row", "column", "cell")
 
 
-def to_modflow(result: xr.Dataset, properties: Properties, modelgrid: Any = None) -> xr.Dataset:
+def to_modflow(
+    result: xr.Dataset,
+    properties: Properties,
+    modelgrid: Any = None,
+    *,
+    layers: Layers = None,
+    correlation_lengths: Lengths = None,
+    rng: Seed = None,
+) -> xr.Dataset:
     """Arrays for MODFLOW 6, along (realization, layer, row, column), with layers from the top and rows from the north.
 
-    `properties` is as in `with_properties`, and holds a conductivity. `modelgrid` is a flopy model or its structured or
-    vertex grid, in the result's coordinates; without one, the result's own cells are the model's.
+    Parameters
+    ----------
+    result
+        An ensemble.
+    properties, correlation_lengths, rng
+        As in `with_properties`. The properties hold a conductivity.
+    modelgrid
+        A flopy model or its structured or vertex grid, in the result's coordinates. Without one, the result's own
+        cells are the model's.
+    layers
+        "units" makes a layer of each unit, in the place of the grid's own layers; a mapping such as `{"gravel": 3}`
+        divides some units evenly. Each realization then has its own `top`, `botm` and `idomain`.
 
-    `k`, and every other property, is the mean over a model cell by volume. `k33` is the harmonic mean down each of the
-    result's columns, and the arithmetic mean of those. `covered` is the share of each cell that the result fills;
-    where that is 0, so are `idomain` and the properties.
+    Returns
+    -------
+    xarray.Dataset
+        `k`, and every other property, is the mean over a model cell by volume. `k33` is the harmonic mean down each of
+        the result's columns, and the arithmetic mean of those. `commonest_facies` indexes `category`. `covered` is the
+        share of each cell that the result fills; where that is 0, so are the properties, and the facies is -1.
     """
-    facies, grid, labels = facies_array(result), grid_of(result), labels_of(result)
-    table = _conductivities(property_table(properties, labels), labels)
-    target = own_target(grid) if modelgrid is None else model_target(modelgrid, grid)
-    shape = (len(facies), *target.idomain.shape)
-    require_memory(8.0 * len(table) * np.prod(shape), "The arrays for MODFLOW", "Select fewer realizations at a time.")
-    arrays = {name: np.zeros(shape) for name in table}
-    filled = np.full(shape[1:], np.inf)
-    for index, realization in enumerate(facies):
-        for layer, volume, means in _means(realization.values, grid, target, table):
-            filled[layer] = np.minimum(filled[layer], volume)
+    facies, grid = facies_array(result), grid_of(result)
+    found = CellProperties(result, properties, correlation_lengths, rng)
+    sources = _under_modflow_names(found)
+    following = None if layers is None else UnitLayers.of(result, layers)
+    target = own_target(grid) if modelgrid is None else model_target(modelgrid, grid, with_layers=following is None)
+    pairs, count = target.overlaps, len(following.names if following else target.idomain)
+    shape = len(facies), count, len(pairs.cell_areas)
+    size = 8.0 * (len(sources) + 8) * np.prod(shape, dtype=float)
+    require_memory(size, "The arrays for MODFLOW", "Select fewer realizations at a time.")
+    arrays = {name: np.zeros(shape) for name in sources} | {COMMONEST: np.zeros(shape, np.int32)}
+    covered, drawn = np.zeros(shape), []
+    for index, realization in enumerate(facies.variable):
+        cells, volumes = realization.values, found.of(index, list(set(sources.values())))
+        values = {name: volumes[source] for name, source in sources.items()}
+        levels, ends = target.surfaces, (target.surfaces, pairs.cell)
+        if following:
+            surfaces, faces = following.levels(index, grid, cells != MISSING)
+            drawn.append(_mean_levels(surfaces, target, grid))
+            levels, ends = _mean_levels(faces, target, grid), (faces, pairs.column)
+        for layer in range(count):
+            volume, means = layer_means(
+                cells, len(found.facies), values, grid, pairs, ends[0][layer : layer + 2, ends[1]]
+            )
+            covered[index, layer] = ratio(volume, (levels[layer] - levels[layer + 1]) * pairs.cell_areas)
             for name, mean in means.items():
                 arrays[name][index, layer] = mean
-
-    heights = -np.diff(target.surfaces, axis=0) / grid.dz
-    covered = _ratio(filled, heights * target.overlaps.cell_areas).round(6).clip(0, 1)
-    # -1 lets water pass down through a layer that has pinched out.
-    idomain = np.where((target.idomain <= 0) | (covered > 0), target.idomain, np.where(heights > 0, 0, -1))
-    _report(covered[(target.idomain > 0) & (heights > 0)], grid, target)
 
     def on_cells(values: Any, *dims: str) -> tuple[tuple[str, ...], Any]:
         return (*dims, *target.plan), values.reshape(*values.shape[:-1], *target.plan.values())
 
+    coords: dict[str, Any] = {"realization": realization_numbers(facies)}
+    own = ("realization",) if following else ()
+    surfaces = np.array(drawn) if following else target.surfaces.copy()
+    covered = (covered if following else covered.min(axis=0)).round(6).clip(0, 1)
+    idomain = _idomain(covered, surfaces, grid, target, is_own=following is not None)
     variables = {name: on_cells(values, "realization", "layer") for name, values in arrays.items()}
-    variables |= {"idomain": on_cells(idomain.astype(np.int32), "layer"), "covered": on_cells(covered, "layer")}
-    variables |= {"top": on_cells(target.surfaces[0].copy()), "botm": on_cells(target.surfaces[1:].copy(), "layer")}
-    return xr.Dataset({**variables, **target.widths}, {"realization": realization_numbers(facies)}, target.placement)
+    variables |= {"idomain": on_cells(idomain, *own, "layer"), "covered": on_cells(covered, *own, "layer")}
+    variables |= {"top": on_cells(surfaces[..., 0, :], *own), "botm": on_cells(surfaces[..., 1:, :], *own, "layer")}
+    labels = {"category": np.atleast_1d(result["category"].values)} | (
+        {"unit": ("layer", following.names)} if following else {}
+    )
+    coords |= {name: values for name, values in labels.items() if name not in variables}
+    return xr.Dataset({**variables, **target.widths}, coords, target.placement)
 
 
-def _conductivities(table: dict[str, Floats], labels: list[Label]) -> dict[str, Floats]:
-    """The table with its conductivities under MODFLOW's names. Without a vertical one, each facies is isotropic."""
-    rest = dict(table)
-    found: dict[str, Floats] = {}
+def _under_modflow_names(found: CellProperties) -> dict[str, str]:
+    """The property that each array is made from. Without a vertical conductivity, each facies is isotropic."""
+    names: dict[str, str] = {}
     for name, pattern in _CONDUCTIVITIES.items():
-        given = [one for one in table if re.fullmatch(pattern, re.sub(r"[(\[].*|[\W_]", "", one.lower()))]
-        if len(given) > 1 or not (given or found):
+        given = [one for one in found.values if re.fullmatch(pattern, re.sub(r"[(\[].*|[\W_]", "", one.lower()))]
+        if len(given) > 1 or not (given or names):
             raise InputError(
-                f"Of the properties {listed(table)}, {len(given)} could be {name}; call one of them {name!r}."
+                f"Of the properties {listed(found.values)}, {len(given)} could be {name}; call one of them {name!r}."
             )
-        found[name] = rest.pop(given[0]) if given else found["k"]
-        if found[name].min() <= 0:
-            lowest = int(found[name].argmin())
+        names[name] = given[0] if given else names["k"]
+        values = found.values[names[name]].ravel()
+        if (values <= 0).any():
+            lowest = int(np.nanargmin(values))
             raise InputError(
-                f"The {name} of {labels[lowest]!r} is {found[name][lowest]:g}; give a conductivity above 0, "
+                f"The {name} of {found.label(lowest)} is {values[lowest]:g}; give a conductivity above 0, "
                 "and not its logarithm."
             )
-    if taken := [name for name in rest if name in _RESERVED]:
+    rest = {name: name for name in found.values if name not in names.values()}
+    if taken := [name for name in rest if name in (*_RESERVED, COMMONEST)]:
         raise InputError(f"The arrays for MODFLOW already use the name {listed(taken)}; give the property another.")
-    return found | rest
+    return names | rest
 
 
-def _means(
-    cells: Cells, grid: Grid, target: Target, table: dict[str, Floats]
-) -> Iterator[tuple[int, Floats, dict[str, Floats]]]:
-    """For each of the model's layers: the volume that is filled in each of its cells, and the properties' means."""
-    pairs, columns = target.overlaps, cells.reshape(grid.nz, -1)
-
-    def over_cells(values: Floats) -> Floats:
-        return np.bincount(pairs.cell, values * pairs.area, len(pairs.cell_areas)).astype(np.float64)
-
-    for layer in range(len(target.idomain)):
-        top, bottom = ((target.surfaces[at][pairs.cell] - grid.origin[2]) / grid.dz for at in (layer, layer + 1))
-        thickness = _thicknesses(columns, pairs.column, bottom.clip(0, grid.nz), top.clip(0, grid.nz), len(table["k"]))
-        total = thickness.sum(axis=0)
-        volume = over_cells(total)
-        sums = {name: values @ thickness for name, values in table.items()}
-        # Beds in series down a column, and the columns side by side.
-        sums["k33"] = total * _ratio(total, (1 / table["k33"]) @ thickness)
-        yield layer, volume, {name: _ratio(over_cells(values), volume) for name, values in sums.items()}
+def _mean_levels(levels: Floats, target: Target, grid: Grid) -> Floats:
+    """From (surface, column) to (surface, cell), over the columns that have any ground."""
+    pairs, z0 = target.overlaps, grid.origin[2]
+    area = over_cells((levels[0] > levels[-1])[pairs.column], pairs)
+    return z0 + np.array([ratio(over_cells(level[pairs.column] - z0, pairs), area) for level in levels])
 
 
-def _thicknesses(columns: Cells, column: np.ndarray, bottom: Floats, top: Floats, count: int) -> Floats:
-    """How much of each facies lies between `bottom` and `top` in each `column`, all in units of the grid's layers."""
-    thickness = np.zeros((count + 1, len(column)))  # The last row takes the inactive cells.
-    level = np.floor(bottom).astype(np.intp)
-    pair = np.flatnonzero(level < top)
-    while pair.size:
-        at = level[pair]
-        inside = np.minimum(top[pair], at + 1) - np.maximum(bottom[pair], at)
-        thickness[np.minimum(columns[at, column[pair]], count), pair] += np.where(inside > SLIVER, inside, 0)
-        level[pair] += 1
-        pair = pair[at + 1 < top[pair]]
-    return thickness[:count]
+def _idomain(covered: Floats, surfaces: Floats, grid: Grid, target: Target, *, is_own: bool) -> Any:
+    """-1 lets water pass down through a layer that has pinched out. `is_own` layers are not those of the target."""
+    heights, given = -np.diff(surfaces, axis=-2), target.idomain
+    if is_own:
+        in_plan = (given > 0).any(axis=0)
+        _report(covered.max(axis=1).min(axis=0)[in_plan], grid, target, surfaces)
+        given = (in_plan & (heights > 0).any(axis=1, keepdims=True)).astype(np.int32)
+    else:
+        _report(covered[(given > 0) & (heights > 0)], grid, target, surfaces)
+    return np.where((given <= 0) | (covered > 0), given, np.where(heights > 0, 0, -1)).astype(np.int32)
 
 
-def _ratio(above: Floats, below: Floats) -> Floats:
-    return np.asarray(np.divide(above, below, out=np.zeros_like(above), where=below > 0))
-
-
-def _report(covered: Floats, grid: Grid, target: Target) -> None:
+def _report(covered: Floats, grid: Grid, target: Target, surfaces: Floats) -> None:
     if not covered.any():
         x, y = grid.column_centres()
         raise InputError(
             f"The model's active cells miss the result, at x {x.min():.8g} to {x.max():.8g}, y {y.min():.8g} "
             f"to {y.max():.8g}, z {grid.z[0]:.6g} to {grid.z[-1]:.6g}. The model has its origin at "
             f"({target.placement['xorigin']:.8g}, {target.placement['yorigin']:.8g}), and z "
-            f"{target.surfaces.min():.6g} to {target.surfaces.max():.6g}; give both the same coordinates."
+            f"{surfaces.min():.6g} to {surfaces.max():.6g}; give both the same coordinates."
         )
     if empty := np.count_nonzero(covered == 0):
         warn([f"{empty:,} of the model's {covered.size:,} active cells lie outside the result, and have idomain 0."])
