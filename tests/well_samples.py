@@ -1,9 +1,11 @@
 """One small synthetic site, in every layout and format that `read_wells` takes."""
 
 import io
+import zipfile
 from pathlib import Path
 
 import pandas as pd
+import xlwt
 
 CASES = Path(__file__).parent / "io" / "cases"  # Invented files, each after a fault that real ones have.
 # well, x, y, top, base, facies. The ground is at 10 in 007, and at 12.5 in B 2.
@@ -72,6 +74,59 @@ facies
 4. 30 40 4.5 2.
 4. 30 40 3.5 1.0000000e+000
 """
+LAS3 = """~Version
+VERS. 3.0 :
+WRAP. NO :
+DLM . COMMA :
+~Well
+NULL. -999.25 :
+WELL. W1 :
+X.M 1000 :
+Y.M 2000 :
+~Log_Parameter
+EREF.M 50 : Elevation of the depth reference {F}
+~Log_Definition
+DEPT.M : Depth {F}
+GR.API : Gamma ray {F}
+~Log_Data | Log_Definition
+1,80
+2,40
+~Core_Definition
+CORT.M : Core top {F}
+CORB.M : Core base {F}
+ROCK. : Rock type {S}
+~Core[1] | Core_Definition
+1,2,SH
+~Core[2] | Core_Definition
+5,6,SS
+~Lithology_Definition
+LITHT.M : Lithology top depth {F}
+LITHB.M : Lithology base depth {F}
+LITHD. : Lithology description {S}
+~Lithology_Data | Lithology_Definition
+0, 4, "Clay, grey,
+with sand"
+4, 10, "Sand, fine"
+"""
+BRO = """<?xml version="1.0" encoding="UTF-8"?>
+<dispatchDataResponse xmlns="http://www.broservices.nl/xsd/dsbhr-gt/2.1" xmlns:gml="http://www.opengis.net/gml/3.2"
+ xmlns:brocom="http://www.broservices.nl/xsd/brocommon/3.0" xmlns:b="http://www.broservices.nl/xsd/bhrgtcommon/2.1">
+<dispatchDocument><BHR_GT_O><brocom:broId>BHR001</brocom:broId>
+<deliveredLocation><b:location><gml:Point srsName="urn:ogc:def:crs:EPSG::28992">
+<gml:pos>150000.5 450000</gml:pos></gml:Point></b:location></deliveredLocation>
+<deliveredVerticalPosition><b:offset uom="m">-1.5</b:offset><b:verticalDatum>NAP</b:verticalDatum>
+</deliveredVerticalPosition>
+<boreholeSampleDescription><b:descriptiveBoreholeLog>
+<b:layer><b:upperBoundary uom="m">0.0</b:upperBoundary><b:lowerBoundary uom="m">0.5</b:lowerBoundary>
+<b:specialMaterial>puin</b:specialMaterial></b:layer>
+<b:layer><b:upperBoundary uom="m">0.5</b:upperBoundary><b:lowerBoundary uom="m">3</b:lowerBoundary>
+<b:soil><b:geotechnicalSoilName>sterkZandigeKlei
+</b:geotechnicalSoilName></b:soil></b:layer>
+<b:layer><b:upperBoundary uom="m">3</b:upperBoundary><b:lowerBoundary uom="m">7</b:lowerBoundary>
+<b:soil><b:geotechnicalSoilName/><b:soilNameNEN5104>zwakSiltigZand</b:soilNameNEN5104></b:soil></b:layer>
+</b:descriptiveBoreholeLog></boreholeSampleDescription>
+</BHR_GT_O></dispatchDocument></dispatchDataResponse>
+"""
 
 
 def las(rows=((1, 1), (1.5, 1), (2, 2), (2.5, 2)), well="007", x=1000, null=-999.25):
@@ -103,6 +158,30 @@ def workbook(**sheets):
     with pd.ExcelWriter(content) as book:
         for name, table in sheets.items():
             table.to_excel(book, sheet_name=name, index=False)
+    return content.getvalue()
+
+
+def xls(**sheets):
+    book, content = xlwt.Workbook(), io.BytesIO()
+    for name, table in sheets.items():
+        sheet = book.add_sheet(name)
+        for number, row in enumerate([list(table), *table.to_numpy(object)]):
+            for column, cell in enumerate(row):
+                sheet.write(number, column, cell)
+    book.save(content)
+    return content.getvalue()
+
+
+def ods(rows):
+    """Of XML in which o, t and x stand for the namespaces office, table and text."""
+    spaces = {"o": "office", "t": "table", "x": "text"}
+    declared = " ".join(
+        f'xmlns:{key}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for key, name in spaces.items()
+    )
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr("content.xml", f'<o:body {declared}><t:table t:name="logs">{rows}</t:table></o:body>')
     return content.getvalue()
 
 

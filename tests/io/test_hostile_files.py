@@ -19,7 +19,7 @@ import pandas as pd
 import pytest
 
 import lithomarkov as lm
-from well_samples import AGS3, AGS4, CSV, GSLIB, collars_and_logs, frame, las, workbook
+from well_samples import AGS3, AGS4, BRO, CASES, CSV, GSLIB, LAS3, collars_and_logs, frame, las, ods, workbook, xls
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "12"))
 TOKENS = [
@@ -63,6 +63,9 @@ LOGS = {
     "a3.ags": AGS3,
     "a.dat": GSLIB,
     "a.las": las(),
+    "a3.las": LAS3,
+    "a.gef": (CASES / "borehole.gef").read_text(),
+    "a.xml": BRO,
 }
 
 
@@ -81,6 +84,7 @@ def test_damaged_tables_beside_the_logs(marked):
 
 def test_damaged_binary_tables():
     fuzz("a.xlsx", workbook(logs=frame()), lambda: lm.read_wells("a.xlsx"))
+    fuzz("a.xls", xls(logs=frame()), lambda: lm.read_wells("a.xls"))
     fuzz("a.parquet", frame().to_parquet(), lambda: lm.read_wells("a.parquet"))
 
 
@@ -120,7 +124,11 @@ def oversized_files():
     vast = b"".join(
         struct.pack(f"<{len(one) + 2}i", 4 * len(one), *one, 4 * len(one)) for one in ([3], [10**5] * 3, [1])
     )
+    block = '<t:table-row t:number-rows-repeated="{}"><t:table-cell t:number-columns-repeated="{}"><x:p>a</x:p>'
+    block += "</t:table-cell></t:table-row>"
     return {
+        "block.ods": (ods(block.format(10**6, 16_000)), "limit of 50,000,000 cells|of memory"),
+        "wide.ods": (ods(block.format(1, 10**12)), "16,384 columns"),
         "gigabytes.xlsx": (claiming(dense, 4 * 10**9), "limit of 512 MB"),
         "understated.xlsx": (claiming(dense, 1000), "not a readable workbook"),
         "dense.xlsx": (dense, "over 100 times"),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import lithomarkov as lm
-from well_samples import CASES, log, noted, rows
+from well_samples import CASES, LAS3, log, noted, rows
 
 
 def las(items="EKB.M 100 :", curves=("DEPT.M", "LITH."), data="10 1\n11 1\n12 2\n13 2", version="WRAP. NO :"):
@@ -127,3 +127,33 @@ def test_a_row_of_the_wrong_length_is_named(read):
         read(las(data="10 1\n11 1 7\n12 2"), "a.las")
     with pytest.raises(lm.InputError, match="line 18: the row has 2 values"):
         read(las(curves=THREE, data="10\n5 1\n11\n1\n12\n5 2\n13\n5 2", version="WRAP. YES :"), "a.las")
+
+
+SURVEY = "~Inclinometry_Definition\nMD.M :\nAZIM.DEG :\nDEVI.DEG :\n~Inclinometry | Inclinometry_Definition\n"
+
+
+def test_las_3_has_its_lithology_as_intervals(read):
+    wells = read(LAS3, groups="descriptions")
+    assert rows(wells) == [("W1", 1000, 2000, 50, 46, "clay"), ("W1", 1000, 2000, 46, 40, "sand")]
+    assert log(read(LAS3))[0] == (50, 46, "Clay, grey, with sand") and noted(read(LAS3), "`sheet` to read 'Core'")
+    assert log(read(LAS3, sheet="core")) == [(49, 48, "SH"), (45, 44, "SS")]
+
+
+def test_las_3_curves_come_before_its_intervals(read):
+    assert log(read(LAS3.replace("GR.API", "FACIES."))) == [(49.5, 48.5, 80), (48.5, 47.5, 40)]
+
+
+def test_las_3_inclinometry_places_the_hole(read):
+    last = read(LAS3 + SURVEY + "0,90,60\n10,90,60\n").intervals.iloc[-1]
+    assert last.base == pytest.approx(45) and last.x == pytest.approx(1000 + 10 * 0.75**0.5, abs=0.5)
+
+
+def test_las_3_tops_and_joined_files(read):
+    tops = "~Tops_Definition\nTOPT.FT :\nTOPB.FT :\nTOPN. :\n~Tops_Data\n0,10,'Upper'\n10,20,Lower\n"
+    first = LAS3.partition("~Log_Definition")[0] + tops
+    wells = read(first + first.replace("W1", "W2").replace("X.M 1000", "X.M 1100"))
+    assert wells.names == ["W1", "W2"] and log(wells)[:2] == [(50, 46.952, "Upper"), (46.952, 43.904, "Lower")]
+
+
+def test_a_faulty_section_of_las_3_is_named_and_left_out(read):
+    assert noted(read(LAS3.replace("5,6,SS", "5,6")), "section Core, line 25", "left out")

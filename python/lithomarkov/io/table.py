@@ -53,7 +53,8 @@ class Table:
     decimal: str | None = None  # The decimal mark, if the user or the format settles it.
     usual_decimal: str | None = None  # The mark to assume when no number in the table settles it.
     notes: list[str] = field(default_factory=list)
-    format: str | None = None  # "AGS" or "LAS", whose columns have meanings of their own.
+    format: str | None = None  # Such as "AGS" or "LAS", whose columns have meanings of their own.
+    hole: int | None = None  # In formats that describe one hole after another, the number of this one.
     crs: str | None = None  # The coordinate system that the file states.
     origins: dict[str, str] = field(default_factory=dict)  # What each column that the file lacks was made from.
     unwanted: NDArray[np.bool_] | None = None  # Rows that will be left out, so that a fault in them does no harm.
@@ -62,6 +63,10 @@ class Table:
     @property
     def headings(self) -> list[str]:
         return list(self.frame.columns)
+
+    def add(self, heading: str, value: str | float, unit: str = "", *, origin: str) -> None:
+        """A column of one value, which the file has elsewhere."""
+        self.frame[heading], self.units[heading], self.origins[heading] = value, unit, origin
 
     def find(self, name: object) -> str | None:
         """The heading that is `name`, letter case and stray spaces aside."""

@@ -10,13 +10,15 @@ from ..errors import InputError, listed, warn
 from ._decoding import decode
 from ._packed import read_bytes
 from .ags import is_ags, parse_ags
+from .bro import is_bro, parse_bro
 from .delimited import HeadingTest, parse_delimited
+from .gef import is_gef, parse_gef
 from .geoeas import parse_geoeas
 from .las import is_las, parse_las
 from .other_formats import refuse_other_bytes, refuse_other_text
 from .parquet import parse_parquet
 from .table import NoRowsError, Table, make_table
-from .workbook import parse_workbook
+from .workbook import is_workbook, parse_workbook
 
 __all__ = ["Table", "read_table", "read_tables", "read_text"]
 
@@ -75,7 +77,7 @@ def _from_frame(frame: pd.DataFrame) -> Table:
 
 def _from_bytes(content: bytes, name: str, encoding: str | None, is_measure: HeadingTest) -> list[Table]:
     refuse_other_bytes(content, name)
-    if content.startswith(b"PK\x03\x04"):
+    if is_workbook(content):
         return parse_workbook(content, name)
     if content.startswith(b"PAR1"):
         return [parse_parquet(content, name)]
@@ -84,6 +86,10 @@ def _from_bytes(content: bytes, name: str, encoding: str | None, is_measure: Hea
         return []
     if is_ags(text):
         tables = parse_ags(text, name)
+    elif is_gef(text):
+        tables = parse_gef(text, name)
+    elif is_bro(text):
+        tables = parse_bro(text, name)
     elif is_las(text):
         tables = parse_las(text, name)
     else:

@@ -1,9 +1,10 @@
 """From the sections of a LAS file to a table for each well."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from itertools import count
 from pathlib import PurePath
+
+import pandas as pd
 
 from ...errors import InputError
 from .._packed import check_table_memory
@@ -11,6 +12,7 @@ from ..table import Table, unique_headings
 from .datum import depth_reference
 from .header import Header
 from .rows import read_rows
+from .sections import SURVEY_TITLE, Section, wells_of
 
 _POSITION = {  # Header items, best first.
     ("x", "y"): (
@@ -19,25 +21,6 @@ _POSITION = {  # Header items, best first.
     ),
     ("longitude", "latitude"): (("LONG", "LON", "LONGITUDE"), ("LATI", "LAT", "LATITUDE")),
 }
-# The kinds of section, by their titles. LAS 3.0 also has others, such as ~Core_Data, whose titles hold an underscore.
-_KINDS = {
-    "V": r"v.*",
-    "W": r"w[^_]*|well_info.*",
-    "C": r"c[^_]*|curve_info.*|log_definition.*",
-    "P": r"p[^_]*|parameter_info.*|log_parameter.*",
-    "A": r"a[^_]*|ascii_.*|log_data.*",
-}
-
-
-@dataclass(frozen=True)
-class _Section:
-    title: str
-    line: int  # The number of the line after the title.
-    text: str
-
-    @property
-    def kind(self) -> str | None:
-        return next((kind for kind, title in _KINDS.items() if re.fullmatch(title, self.title)), None)
 
 
 def is_las(text: str) -> bool:
@@ -45,48 +28,52 @@ def is_las(text: str) -> bool:
 
 
 def parse_las(text: str, name: str) -> list[Table]:
-    """The curves of each log, and as further columns its well's name and what its header says of the position."""
+    """The curves of each log and the other sets of LAS 3.0, each with its well's name and position as columns."""
     check_table_memory(text.count("\n") + len(text) // 10, name)  # A value and its spaces take about 10 characters.
-    logs, stem = list(_logs(text)), PurePath(name).stem
-    if not logs:
+    wells, stem = list(wells_of(text)), PurePath(name).stem
+    runs = count(1) if sum(len(well.logs) for well in wells) > 1 else None
+    tables: list[Table] = []
+    for number, well in enumerate(wells, 1):
+        unnamed, first, faults = f"{stem} {number}" if len(wells) > 1 else stem, len(tables), []
+        for sections, data in well.logs:
+            own = name if runs is None else f"{name}, log {next(runs)}"
+            header = Header(sections, own)
+            tables.append(_with_well(_curves(header, data, own), header, unnamed))
+        for title, (definition, parts) in well.sets.items():
+            own = f"{name}{f', well {number}' * (len(wells) > 1)}, section {title}"
+            try:
+                header = Header(well.header | {"C": definition}, own)
+                tables.append(_with_well(_set(header, parts, own, title), header, unnamed))
+            except InputError as fault:  # Most sets, such as tests and perforations, are never needed.
+                faults.append(fault)
+        if faults and len(tables) == first:
+            raise faults[0]
+        for table in tables[first:]:
+            table.hole = number
+            table.notes += [f"A section was left out. {fault}" for fault in faults]
+    if not tables:
         raise InputError(f"{name} has no ~A section, so it holds no log; export it again as LAS 2.0.")
-    if len(logs) == 1:
-        return [_table(*logs[0][1:], name, stem)]
-    several = len({well for well, _, _ in logs}) > 1
-    return [
-        _table(header, data, f"{name}, log {number}", f"{stem} {well}" if several else stem)
-        for number, (well, header, data) in enumerate(logs, 1)
-    ]
+    return tables
 
 
-def _sections(text: str) -> Iterator[_Section]:
-    titles, line, position = list(re.finditer(r"(?m)^[ \t]*~[ \t]*(\w*).*\n?", text)), 1, 0
-    for title, following in zip(titles, [*titles[1:], None], strict=True):
-        line, position = line + text.count("\n", position, title.end()), title.end()
-        yield _Section(title[1].lower(), line, text[position : following.start() if following else None])
-
-
-def _logs(text: str) -> Iterator[tuple[int, dict[str, str], _Section]]:
-    """Each section of rows, with the number of its well and the sections that describe it. Files may be joined."""
-    header: dict[str, str] = {}
-    well, has_rows = 1, False
-    for section in _sections(text):
-        if section.kind in ("V", "W") and has_rows:
-            header, well, has_rows = {kind: header[kind] for kind in "VC" if kind in header}, well + 1, False
-        if section.kind == "A":
-            has_rows = True
-            yield well, dict(header), section
-        elif section.kind is not None:
-            header[section.kind] = section.text
-
-
-def _table(sections: dict[str, str], data: _Section, name: str, unnamed: str) -> Table:
-    header = Header(sections, name)
-    headings = unique_headings([mnemonic for mnemonic, _ in header.curves])
-    if not headings:
+def _units(header: Header, name: str) -> dict[str, str]:
+    """By heading."""
+    if not header.curves:
         raise InputError(f"{name} names no curves; export it again as LAS 2.0.")
-    frame = read_rows(data.text, data.line, headings, header, name)
-    units = {heading: unit for heading, (_, unit) in zip(headings, header.curves, strict=True)}
+    mnemonics, units = zip(*header.curves, strict=True)
+    return dict(zip(unique_headings(mnemonics), units, strict=True))
+
+
+def _set(header: Header, parts: list[Section], name: str, title: str) -> Table:
+    units = _units(header, name)
+    frame = pd.concat([read_rows(part.text, part.line, list(units), header, name, is_log=False) for part in parts])
+    return Table(name, frame, title, units, decimal=".", format="LAS set")
+
+
+def _curves(header: Header, data: Section, name: str) -> Table:
+    units = _units(header, name)
+    headings = list(units)
+    frame = read_rows(data.text, data.line, headings, header, name, is_log=True)
     table = Table(name, frame, "LAS", units, decimal=".", format="LAS")
     of_range = next(filter(None, map(header.unit, ("STRT", "STOP", "STEP"))), "")
     units[headings[0]] = units[headings[0]].strip("_-") or of_range
@@ -95,18 +82,20 @@ def _table(sections: dict[str, str], data: _Section, name: str, unnamed: str) ->
             f"{name}: the curve {headings[0]!r} is in {units[headings[0]]!r} and its range in {of_range!r}. The "
             "curve's unit was taken; correct the header if that is wrong."
         )
+    return table
 
-    def add(heading: str, value: str | float, unit: str, origin: str) -> None:
-        frame[heading], units[heading], table.origins[heading] = value, unit, origin
 
+def _with_well(table: Table, header: Header, unnamed: str) -> Table:
     well, item = header.well_name()
-    add("well", well or unnamed, "", f"the header's {item}" if well else "the file's name")
+    table.add("well", well or unnamed, origin=f"the header's {item}" if well else "the file's name")
+    if table.format != "LAS" and SURVEY_TITLE.match(str(table.sheet)):  # With a position it would pass for collars.
+        return table
     for roles, mnemonics in _POSITION.items():
         found = {role: header.first(keys, angle=role != role[0]) for role, keys in zip(roles, mnemonics, strict=True)}
         if any(one is not None and one.value != 0 for one in found.values()):  # 0, 0 is what an empty form holds.
             for role, one in found.items():
                 if one is not None:
-                    add(f"header {role}", one.value, one.unit, f"the header's {one.mnemonic}")
-    if (reference := depth_reference(header, name, table.notes)) is not None:
-        add("header ground", reference.value, reference.unit, f"the header's {reference.mnemonic}")
+                    table.add(f"header {role}", one.value, one.unit, origin=f"the header's {one.mnemonic}")
+    if (reference := depth_reference(header, table.name, table.notes)) is not None:
+        table.add("header ground", reference.value, reference.unit, origin=f"the header's {reference.mnemonic}")
     return table

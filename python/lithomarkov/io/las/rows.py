@@ -16,13 +16,17 @@ from .header import Header
 _DELIMITERS = {"COMMA": ",", "TAB": "\t"}
 _WORD = re.compile(r""""([^"]*)"|'([^']*)'|(\S+)""")
 _RUN_ON = re.compile(r"(?<=\d)-(?=\d)")  # Fixed columns leave no space before a wide negative number.
+_BROKEN_TEXT = re.compile(r'(?m)(?<=[, \t])"[^"\n,][^"]{0,5000}"(?=[ \t]*(,|$)).*')  # With the rest of its row.
 
 _Row = tuple[int, list[str]]  # With the number of its line.
 
 
-def read_rows(text: str, first_line: int, headings: list[str], header: Header, name: str) -> pd.DataFrame:
+def read_rows(
+    text: str, first_line: int, headings: list[str], header: Header, name: str, *, is_log: bool
+) -> pd.DataFrame:
     """Columns of numbers or of text, indexed by line, with nothing where the file has its null."""
     width, delimiter = len(headings), _DELIMITERS.get(header.text("DLM").upper())
+    text = text if is_log else _BROKEN_TEXT.sub(_on_one_line, text)
     lines = [
         (number, _values(line, delimiter, width))
         for number, line in enumerate(text.split("\n"), first_line)
@@ -30,7 +34,7 @@ def read_rows(text: str, first_line: int, headings: list[str], header: Header, n
     ]
     if lines and [word.upper() for word in lines[0][1]] == [heading.upper() for heading in headings]:
         del lines[0]
-    rows = list(_unwrapped(lines, width)) if header.text("WRAP").upper().startswith("Y") else lines
+    rows = list(_unwrapped(lines, width)) if is_log and header.text("WRAP").upper().startswith("Y") else lines
     for number, values in rows:
         if len(values) != width:
             raise InputError(
@@ -43,6 +47,11 @@ def read_rows(text: str, first_line: int, headings: list[str], header: Header, n
     return pd.DataFrame(columns, [number for number, _ in rows])
 
 
+def _on_one_line(found: re.Match[str]) -> str:
+    """The line breaks of a description go to the end of its row, so that later lines keep their numbers."""
+    return found[0].replace("\n", " ") + "\n" * found[0].count("\n")
+
+
 def _values(line: str, delimiter: str | None, width: int) -> list[str]:
     words = line.split()
     if delimiter is None and "," in line and len(words) != width and line.count(",") == width - 1:
@@ -50,6 +59,7 @@ def _values(line: str, delimiter: str | None, width: int) -> list[str]:
     if delimiter is not None and delimiter in line:
         with suppress(csv.Error):
             cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+            cells = [cell[1:-1] if cell[:1] == cell[-1:] == "'" else cell for cell in cells]
             return cells[:width] if not any(cells[width:]) else cells
     if '"' in line or "'" in line:
         return ["".join(parts) for parts in _WORD.findall(line)]

@@ -22,6 +22,7 @@ _OF = "(of|to)?(the)?"
 _BED = "(interval|layer|bed|stratum|strata|unit|lith|litho|lithology|geol|formation|sample|horn)"
 _LITHOLOGY = "(lith|litho|litholog(y|ie)|litologia|rock|soil|material|sediment|texture|uscs|bodenart|grondsoort)"
 _DESCRIPTION = "(desc|descr|descriptions?|descripcion|descrizione|descricao|(om|be)schrijving|beschreibung)"
+_LAS_SET = "(lith|core?|cut|top)"  # LAS 3.0 adds T for the top and B for the base.
 _KIND = "(code|type|class|name|id|group|unit|category|symbol|1)"
 _SITE = r"(utm\d*n?|coords?|coordinate|coordenada|loc(ation)?|pos(ition)?|collar|well|hole|bh|mid|map|grid|bng|rd|gk)"
 _GROUND = (
@@ -54,11 +55,11 @@ _PATTERNS = {
     "y": _coordinate("y", "northing|northings|north|nort|norte|hochwert|nordwert", "n", "lat|latitude"),
     "top": (
         *_end("top|from|fr|upper|start|beg|begin|von|desde|techo|toit|van|bovenkant|oberkante"),
-        f"{_DEPTH}1|de|da",
+        f"{_DEPTH}1|de|da|{_LAS_SET}t|ltop|topd",
     ),
     "base": (
         *_end("base|bottom|bot|btm|to|lower|end|bis|hasta|muro|mur|tot|onderkant|unterkante"),
-        f"{_DEPTH}2|a|ate",
+        f"{_DEPTH}2|a|ate|{_LAS_SET}b|lbase",
     ),
     "thickness": (f"{_BED}?(thickness|thick|thk|espesor|epaisseur|mae?chtigkeit|spessore|dikte)",),
     "depth": (f"(sample|mid|survey)?{_DEPTH}(md|at)?|at", _TRUE_DEPTH),
@@ -77,12 +78,12 @@ _PATTERNS = {
         f"(geol|geology|geological|geologic|formation|strat|(hydro)?stratigraph(y|ic)|stratum|strata|hydro){_KIND}?|geolgeol|keyword",
         "class|clase|classe|classification|category|cat|unit|legend|geolgeo2|geolform",
         ".*(facies|litho|lith).*",
-        "code|type|label|zone|layer",
+        "code|type|label|zone|layer|topn",
     ),
     "description": (
         f"({_BED}|{_LITHOLOGY}|geology|geological|lithologic(al)?|drillers?|field|full|main)?{_DESCRIPTION}"
         f"|{_DESCRIPTION}{_OF}({_BED}|{_LITHOLOGY}|materials)",
-        f".*{_DESCRIPTION}.*|drillers?log",
+        f".*{_DESCRIPTION}.*|drillers?log|lithd|cutd|cdes",
     ),
     "azimuth": (
         "(hole|collar)?(azimuth|azimut|azim|h?azi|h?azm|az|bearing|brg)|(horn|hole)ornt",
@@ -92,7 +93,7 @@ _PATTERNS = {
     "inclination": ("inclination|incl|inc|deviation|devi|dev|hdev|drift",),
 }
 _COMPILED = {role: [re.compile(pattern) for pattern in ranks] for role, ranks in _PATTERNS.items()}
-_ABOUT_FACIES = re.compile("conf|qual|prob|desc|comment|remark|colou?r|source|depth|top|base|thick")
+_ABOUT_FACIES = re.compile("conf|qual|prob|desc|comment|remark|colou?r|source|depth|top(?!n$)|base|thick|^lith[tb]$")
 _QUALIFIER = re.compile(f"({'|'.join(SPELLINGS.values())})?({DATUM})?|us|survey|deg|degrees|gon|rad")
 _PHRASES = {
     r"below[ _](mean[ _])?(sea[ _]?level|datum|msl|nap)|sub[ _-]sea": "bsl",
@@ -179,7 +180,7 @@ def vertical_of(heading: str) -> str | None:
         return "subsea"
     if datum:
         return "elevation" if is_height or datum in ("aod", "asl", "amsl") else "datum"
-    if is_true_depth or re.search("depth|^dept|^md|md$|^prof|t(ie|eu)fe|diepte|^geol", name):
+    if is_true_depth or re.search(f"depth|^dept|^md|md$|^prof|t(ie|eu)fe|diepte|^geol|^{_LAS_SET}[tb]$", name):
         return "depth"
     if _datum_in(qualifiers, BELOW_GROUND) not in (None, "rkb"):
         return "depth"

@@ -61,7 +61,7 @@ def read_wells(
     collar_columns: Mapping[str, str] | None = None,
     survey_columns: Mapping[str, str] | None = None,
 ) -> Wells:
-    """Read borehole logs from CSV and other text tables, .xlsx, AGS4, AGS3, LAS, GSLIB, Parquet or DataFrames.
+    """Read borehole logs from text tables, .xlsx, .xls, .ods, AGS, LAS, GEF, BRO XML, GSLIB, Parquet or DataFrames.
 
     Columns that are not named are recognised from their headings. Each repair and each assumption is given as an
     `InputWarning`, and kept in `.notes` with the wells that it concerns. `.reading` says how the files were understood.
@@ -70,7 +70,7 @@ def read_wells(
         source: A path, a DataFrame, or several of them.
         collars: The wells' positions, if the logs lack them: a path, a DataFrame or the name of a sheet.
         surveys: The directions of inclined holes (well, depth, azimuth, dip or inclination), given likewise.
-        sheet: The sheet of a workbook that holds the logs.
+        sheet: The sheet of a workbook, or the section of a LAS 3.0 file, that holds the logs.
         well: The column of ids.
         x, y: The columns of coordinates, or a number for all wells, such as `y=0` for a section.
         z, depth: For point samples, the column of their elevations, or of their depths.

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from itertools import groupby
 
 import pandas as pd
 
@@ -16,6 +17,7 @@ from .degrees import read_minutes_and_seconds
 from .facies import indicator_columns
 from .geometry import read_points
 from .headings import rank
+from .las_sections import logs_and_surveys
 from .notes import Notes
 from .options import ANGLES, Options
 
@@ -64,8 +66,8 @@ def open_sources(
         except NoRowsError as cause:
             empty.append(cause)
             notes.add(f"{str(cause).rpartition(';')[0]}, and was left out.")
-        else:  # The logs of one LAS file need not have the same curves.
-            files += [[table] for table in tables] if tables[0].format == "LAS" else [tables]
+        else:
+            files += _by_hole(tables, options)
     if not files:
         raise empty[0]
     apart = Tables()
@@ -99,6 +101,14 @@ def open_sources(
     for note in (note for table in used for note in table.notes):
         notes.add(note)
     return sites
+
+
+def _by_hole(tables: list[Table], options: Options) -> list[list[Table]]:
+    """A file that describes one hole after another is read as a file for each."""
+    holes = [list(own) for _, own in groupby(tables, lambda table: table.hole)]
+    if not str(tables[0].format).startswith("LAS"):
+        return holes
+    return [part for own in holes for part in logs_and_surveys(own, lambda table: _is_logs(table, options))]
 
 
 def _file_of(table: Table) -> str:

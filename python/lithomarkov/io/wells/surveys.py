@@ -135,7 +135,7 @@ def read_stations(
 
 
 def _kind_of_angles(stations: pd.DataFrame, layout: Layout, heading: str, notes: Notes) -> str:
-    if "dip" in layout.roles or layout.table.format == "LAS":
+    if "dip" in layout.roles or str(layout.table.format).startswith("LAS"):
         return "dip" if "dip" in layout.roles else "inclination"
     at_collar = stations.sort_values("depth").groupby("key").angle.first()
     kind = "dip" if (stations.angle < 0).any() or at_collar.median() > 60 else "inclination"
@@ -179,7 +179,7 @@ def _note_doubtful(
     stations: pd.DataFrame, layout: Layout, heading: str, kind: str, options: Options, notes: Notes
 ) -> None:
     first = stations.drop_duplicates("key")
-    if layout.table.format == "LAS":
+    if str(layout.table.format).startswith("LAS"):
         notes.by_well(
             "The curves start below the collar, and the hole was taken to run straight to there",
             first.well[(first.depth * np.sin(np.radians(first.inclination)) > 1)].map(tidy),
