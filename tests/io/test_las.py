@@ -157,3 +157,10 @@ def test_las_3_tops_and_joined_files(read):
 
 def test_a_faulty_section_of_las_3_is_named_and_left_out(read):
     assert noted(read(LAS3.replace("5,6,SS", "5,6")), "section Core, line 25", "left out")
+
+
+def test_the_paths_of_holes_do_not_hide_that_their_collars_are_in_degrees(read):
+    first = LAS3.replace("X.M 1000", "LONG. 5.1").replace("Y.M 2000", "LATI. 52.1").replace("4, 10,", "4, 900,")
+    first += SURVEY + "0,90,60\n900,90,60\n"
+    with pytest.raises(lm.InputError, match=r"look like degrees \(x 5.1 to 5.2"):
+        read(first + first.replace("W1", "W2").replace("5.1", "5.2"))

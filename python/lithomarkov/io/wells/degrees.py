@@ -29,11 +29,11 @@ def _as_degrees(cell: str) -> object:
     return cell if math.isnan(degrees) else degrees
 
 
-def check_not_degrees(rows: pd.DataFrame, headings: list[str], options: Options) -> None:
+def check_not_degrees(collars: pd.DataFrame, rows: pd.DataFrame, headings: list[str], options: Options) -> None:
     """Refuse positions that are in degrees by their headings, or whose holes are far longer than the site is wide."""
     if options.xy_units is not None or len(headings) < 2:
         return
-    x, y = rows.x.to_numpy(), rows.y.to_numpy()
+    x, y = collars.x.to_numpy(), collars.y.to_numpy()
     if max(abs(x).max(), abs(y).max()) > 360 or min(abs(x).max(), abs(y).max()) > 90:
         return
     width = max(np.ptp(x), np.ptp(y))

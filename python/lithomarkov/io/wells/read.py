@@ -140,6 +140,7 @@ def _read(plan: Plan, options: Options, grounds: list[GroundSource], notes: Note
     note_zeros(rows, notes, in_degrees=options.xy_units == "degrees")
     rows, crs = in_one_system(rows, [logs.table.crs for logs in plan.logs], options, lengths.unit, notes)
     rows = with_ground(rows, grounds, crs, lengths.unit, notes)
+    collars = rows[["x", "y"]]  # Before the holes' paths are added, which are lengths.
     if "east" in rows:
         rows = rows.assign(x=rows.x + rows.east.fillna(0), y=rows.y + rows.north.fillna(0))
     rows = rows.assign(facies=clean_labels(rows.facies, options, notes))
@@ -161,7 +162,7 @@ def _read(plan: Plan, options: Options, grounds: list[GroundSource], notes: Note
             notes.add("The surveys were not used, as the logs hold elevations and not depths along the holes.")
     if rows.empty:
         raise InputError("No interval has a thickness; check the vertical columns and the surveys.")
-    check_not_degrees(rows, [headings[role] for role in ("x", "y") if role in headings], options)
+    check_not_degrees(collars, rows, [headings[role] for role in ("x", "y") if role in headings], options)
     notes.by_well("Nothing is left of the log", named[~named.isin(rows.well.unique())])
 
     ground = rows.groupby("well", observed=True).ground.first().dropna() if "ground" in rows else pd.Series()
