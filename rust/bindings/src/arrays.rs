@@ -4,7 +4,10 @@ use std::borrow::Cow;
 
 use engine::Shape;
 use numpy::ndarray::Dimension;
-use numpy::{Element, PyArray1, PyArray3, PyArrayMethods, PyReadonlyArray, PyReadonlyArray3, PyUntypedArrayMethods};
+use numpy::{
+    Element, PyArray1, PyArray3, PyArrayMethods, PyReadonlyArray, PyReadonlyArray2, PyReadonlyArray3,
+    PyUntypedArrayMethods,
+};
 use pyo3::prelude::*;
 
 use crate::call::raise;
@@ -15,6 +18,12 @@ pub fn flat<'a, T: Element + Clone, D: Dimension>(array: &'a PyReadonlyArray<'_,
         Ok(values) if array.is_c_contiguous() => Cow::Borrowed(values),
         _ => Cow::Owned(array.as_array().iter().cloned().collect()),
     }
+}
+
+/// The rows of a table that must have `N` columns.
+pub fn rows_of<const N: usize>(array: &PyReadonlyArray2<'_, f64>) -> PyResult<Vec<[f64; N]>> {
+    engine::ensure(array.dims()[1] == N, || format!("the table must have {N} columns")).map_err(raise)?;
+    Ok(flat(array).as_chunks().0.to_vec())
 }
 
 /// The shape of an array (z, y, x).

@@ -7,6 +7,7 @@ mod coupled;
 mod field;
 mod measures;
 mod mesh;
+mod site;
 mod succession;
 mod trend;
 
@@ -17,12 +18,13 @@ type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
 #[pymodule]
 fn _engine(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<call::Stop>()?;
-    let parts: [(&str, Register); 7] = [
+    let parts: [(&str, Register); 8] = [
         ("anneal", anneal::register),
         ("coupled", coupled::register),
         ("field", field::register),
         ("measures", measures::register),
         ("mesh", mesh::register),
+        ("site", site::register),
         ("succession", succession::register),
         ("trend", trend::register),
     ];

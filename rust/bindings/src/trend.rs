@@ -1,19 +1,14 @@
 //! `_engine.trend`.
 
 use engine::field::Chains;
-use engine::trend::{self, Logs, Pieces, Place, Smoothing};
+use engine::trend::{self, Logs, Pieces, Smoothing};
 use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyReadonlyArray3};
 use pyo3::prelude::*;
 
-use crate::arrays::flat;
+use crate::arrays::{flat, rows_of};
 use crate::call::{raise, run};
 
 type Table<'py> = Bound<'py, PyArray2<f64>>;
-
-fn pairs_of(array: &PyReadonlyArray2<'_, f64>) -> PyResult<Vec<Place>> {
-    engine::ensure(array.dims()[1] == 2, || "places and spans must have two columns".into()).map_err(raise)?;
-    Ok(flat(array).as_chunks().0.to_vec())
-}
 
 #[pyclass(frozen, module = "lithomarkov._engine.trend")]
 struct Smoother(trend::Smoother);
@@ -36,7 +31,7 @@ impl Smoother {
         curve_weight: f64,
         curve_start: Vec<f64>,
     ) -> PyResult<Self> {
-        let (sizes, codes, places) = (codes.dims(), flat(&codes), pairs_of(&places)?);
+        let (sizes, codes, places) = (codes.dims(), flat(&codes), rows_of(&places)?);
         run(py, |_| {
             let logs = Logs::new(&codes, sizes[0], sizes[1], curve_start.len())?;
             trend::Smoother::new(logs, &places, Smoothing { decay, curve_weight, curve_start }).map(Self)
@@ -49,7 +44,7 @@ impl Smoother {
         places: PyReadonlyArray2<'py, f64>,
         heights: PyReadonlyArray1<'py, f64>,
     ) -> PyResult<Table<'py>> {
-        let (places, heights) = (pairs_of(&places)?, flat(&heights));
+        let (places, heights) = (rows_of(&places)?, flat(&heights));
         self.by_facies(py, run(py, |stop| self.0.at(&places, &heights, stop))?)
     }
 
@@ -61,7 +56,7 @@ impl Smoother {
         rise: f64,
         layers: usize,
     ) -> PyResult<Bound<'py, PyArray1<f32>>> {
-        let (places, bases) = (pairs_of(&places)?, flat(&bases));
+        let (places, bases) = (rows_of(&places)?, flat(&bases));
         Ok(PyArray1::from_vec(py, run(py, |stop| self.0.columns(&places, &bases, rise, layers, stop))?))
     }
 
@@ -71,7 +66,7 @@ impl Smoother {
         well: PyReadonlyArray1<'py, i64>,
         places: PyReadonlyArray2<'py, f64>,
     ) -> PyResult<(Table<'py>, Table<'py>)> {
-        let (well, places) = (flat(&well), pairs_of(&places)?);
+        let (well, places) = (flat(&well), rows_of(&places)?);
         let found = run(py, |stop| trend::held_out(&self.0, &well, &places, stop))?;
         Ok((self.by_facies(py, found.trend)?, self.by_facies(py, found.kriged)?))
     }
@@ -92,9 +87,9 @@ impl Kriging {
         chains: Option<(PyReadonlyArray1<'_, f64>, PyReadonlyArray3<'_, f64>)>,
     ) -> PyResult<Self> {
         let pieces = Pieces {
-            places: pairs_of(&places)?,
+            places: rows_of(&places)?,
             sources: flat(&sources).into_owned(),
-            spans: pairs_of(&spans)?,
+            spans: rows_of(&spans)?,
             values: flat(&values).into_owned(),
             local: flat(&local).into_owned(),
         };
@@ -110,7 +105,7 @@ impl Kriging {
         local: PyReadonlyArray2<'py, f64>,
         trust: f64,
     ) -> PyResult<Table<'py>> {
-        let (places, heights, mut shares) = (pairs_of(&places)?, flat(&heights), flat(&local).into_owned());
+        let (places, heights, mut shares) = (rows_of(&places)?, flat(&heights), flat(&local).into_owned());
         run(py, |stop| self.0.update(&places, &heights, &mut shares, trust, stop))?;
         PyArray1::from_vec(py, shares).reshape(local.dims())
     }

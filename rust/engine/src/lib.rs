@@ -7,6 +7,7 @@ pub mod coupled;
 pub mod field;
 pub mod measures;
 pub mod mesh;
+pub mod site;
 pub mod succession;
 pub mod trend;
 

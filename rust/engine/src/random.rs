@@ -11,7 +11,7 @@ pub fn generator(seed: u64, stream: u64) -> Generator {
 }
 
 /// SplitMix64's finaliser (Steele et al. 2014): near inputs give unrelated outputs.
-fn scramble(value: u64) -> u64 {
+pub(crate) fn scramble(value: u64) -> u64 {
     let value = (value ^ (value >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let value = (value ^ (value >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
     value ^ (value >> 31)
