@@ -39,7 +39,7 @@ class Logs:
 
         well = table.well.factorize()[0]
         places = table[["x", "y"]].to_numpy()
-        column = _columns(well, places)
+        column = columns_of(well, places)
         thickness = np.bincount(column, top - base)
         corner = places.min(axis=0)
         centres = [np.bincount(column, (top - base) * along) / thickness for along in (places - corner).T]
@@ -71,7 +71,7 @@ class Logs:
         return replace(self, codes=codes[self.codes], count=len(facies))
 
 
-def _columns(well: NDArray[np.intp], places: Floats) -> NDArray[np.intp]:
+def columns_of(well: NDArray[np.intp], places: Floats) -> NDArray[np.intp]:
     """The column of each interval: a hole that drifts by more than a hundredth of the site is cut into pieces."""
     starts = np.flatnonzero(np.diff(well, prepend=-1))
     drift = np.hypot(*(places - places[starts][well]).T)

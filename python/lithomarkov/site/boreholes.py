@@ -1,0 +1,161 @@
+"""Wells as vertical runs of beds, which is how strata and the random trend read them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from .._checks import Floats, floats
+from ..errors import InputError
+from ..grids.surface import Surface, ground_of, surface_from_json, surface_to_json
+from ..labels import MISSING, Cells, Label, check_labels, codes_of
+from ..wells import TOUCHING, Wells
+from .logs import columns_of
+
+Indices = NDArray[np.intp]
+
+
+@dataclass(frozen=True, eq=False)
+class Boreholes:
+    """A vertical well is one column, and an inclined one a few. Beds run column by column, from the top down."""
+
+    facies: tuple[Label, ...]
+    names: tuple[str, ...]  # The well of each column.
+    places: Floats  # (column, 2)
+    ground: Surface
+    column: Indices  # Of each bed.
+    top: Floats
+    base: Floats
+    codes: Cells
+    units: Cells  # The unit that the log names, or MISSING.
+
+    @classmethod
+    def of(cls, wells: Wells, facies: Sequence[Label] | None = None, units: Cells | None = None) -> Self:
+        """`units` numbers the unit of each interval."""
+        table, facies = wells.intervals, tuple(wells.facies if facies is None else facies)
+        codes = np.array(codes_of(wells.facies, facies, "The wells do not match the model"), np.uint8)[wells.codes]
+        units = np.full(len(table), MISSING, np.uint8) if units is None else units
+        where, top, base = table[["x", "y"]].to_numpy(), table.top.to_numpy(), table.base.to_numpy()
+        column = columns_of(table.well.factorize()[0], where)
+        first = np.unique(column, return_index=True)[1]
+        shifts = (where - where[first][column]).T * (top - base)
+        places = where[first] + (np.array([np.bincount(column, s) for s in shifts]) / np.bincount(column, top - base)).T
+        order = np.argsort(column, kind="stable")
+        column, top, base, codes, units = (values[order] for values in (column, top, base, codes, units))
+        # A hole that turns level passes an elevation more than once; the first passage stands.
+        reached = pd.Series(base).groupby(column).cummin().groupby(column).shift(fill_value=np.inf).to_numpy()
+        top = np.minimum(top, reached)
+        column, top, base, codes, units = (values[top > base] for values in (column, top, base, codes, units))
+        same = (np.diff(column) == 0) & (np.diff(codes) == 0) & (np.diff(units) == 0)
+        starts = np.flatnonzero(np.r_[True, ~(same & (base[:-1] - top[1:] <= TOUCHING))])
+        beds = column[starts], top[starts], base[np.r_[starts[1:], len(base)] - 1], codes[starts], units[starts]
+        return cls(facies, tuple(table.well.to_numpy()[first]), places, ground_of(wells), *beds)
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+    @cached_property
+    def starts(self) -> Indices:
+        """The first bed of each column, and the number of beds."""
+        return np.searchsorted(self.column, np.arange(len(self) + 1))
+
+    @property
+    def tops(self) -> Floats:
+        return self.top[self.starts[:-1]]
+
+    @property
+    def ends(self) -> Floats:
+        return self.base[self.starts[1:] - 1]
+
+    @cached_property
+    def collars(self) -> Floats:
+        """The ground at each column."""
+        return self.ground(*self.places.T)
+
+    @cached_property
+    def depth(self) -> float:
+        """How deep the holes go: those that log half of all the length are at least as deep."""
+        depths = np.sort(self.tops - self.ends)
+        return float(depths[np.searchsorted(depths.cumsum(), depths.sum() / 2)])
+
+    @cached_property
+    def bed(self) -> float:
+        """The mean thickness of a bed."""
+        return float((self.top - self.base).mean())
+
+    @cached_property
+    def extent(self) -> float:
+        """The width of the site, which a few stray holes do not stretch."""
+        distances = np.hypot(*(self.places - np.median(self.places, axis=0)).T)
+        return float(2 * np.quantile(distances, 0.95)) or float(2 * distances.max()) or self.depth
+
+    @cached_property
+    def spacings(self) -> Floats:
+        """The distance from each drilled place to the next."""
+        places = np.unique(self.places, axis=0)
+        return np.asarray(KDTree(places).query(places, [2])[0]).ravel().clip(self.extent * 1e-4, self.extent)
+
+    @cached_property
+    def proportions(self) -> Floats:
+        lengths = np.bincount(self.codes, self.top - self.base, len(self.facies))
+        return np.asarray(lengths / lengths.sum())
+
+    def select(self, columns: Indices) -> Self:
+        """Some columns, whose numbers must rise."""
+        kept = np.isin(self.column, columns)
+        beds = {name: getattr(self, name)[kept] for name in ("top", "base", "codes", "units")}
+        names, column = tuple(self.names[one] for one in columns), np.searchsorted(columns, self.column[kept])
+        return replace(self, names=names, places=self.places[columns], column=column, **beds)
+
+    def samples(self, step: float) -> tuple[Indices, Floats]:
+        """The bed and the elevation of samples a `step` apart. Each column starts at its own part of a step, so that
+        together they see all levels."""
+        zero = (self.tops - step * ((0.5 + np.arange(len(self)) * 0.6180339887) % 1))[self.column]
+        first, last = (np.ceil((zero - end) / step).astype(np.intp) for end in (self.top, self.base))
+        bed, within = expanded(last - first)
+        return bed, zero[bed] - (first[bed] + within) * step
+
+    def pieces(self, longest: float) -> list[tuple[Floats, Cells, Cells]]:
+        """For each column, the faces, facies and named units of its beds and gaps, each cut into two or more."""
+        gaps = 1 + np.flatnonzero((np.diff(self.column) == 0) & (self.base[:-1] - self.top[1:] > TOUCHING))
+        top, column = np.insert(self.top, gaps, self.base[gaps - 1]), np.insert(self.column, gaps, self.column[gaps])
+        codes, units = (np.insert(labels, gaps, MISSING) for labels in (self.codes, self.units))
+        thickness = top - np.where(np.diff(column, append=-1) == 0, np.roll(top, -1), self.ends[column])
+        parts = np.ceil(thickness / longest).astype(np.intp)
+        parts = np.maximum(parts, 2 * ((np.diff(column, prepend=-1) != 0) | (np.diff(column, append=-1) != 0)))
+        bed, within = expanded(np.minimum(parts, _MOST_PIECES_A_BED))
+        faces = top[bed] - within * (thickness / np.minimum(parts, _MOST_PIECES_A_BED))[bed]
+        cuts = np.searchsorted(column[bed], np.arange(1, len(self)))
+        columns = zip(*(np.split(values, cuts) for values in (faces, codes[bed], units[bed])), self.ends, strict=True)
+        return [(np.append(faces, end), codes, units) for faces, codes, units, end in columns]
+
+    def to_json(self) -> dict[str, Any]:
+        beds = {name: getattr(self, name).tolist() for name in ("column", "top", "base", "codes", "units")}
+        wells = {"wells": list(self.names), "x": self.places[:, 0].tolist(), "y": self.places[:, 1].tolist()}
+        return {"facies": list(self.facies), **wells, "ground": surface_to_json(self.ground), "beds": beds}
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> Self:
+        facies, names, beds = check_labels(stored["facies"]), tuple(map(str, stored["wells"])), stored["beds"]
+        places = floats([stored["x"], stored["y"]], "The wells' places").T.reshape(len(names), 2)
+        column = np.array(beds["column"], np.intp)
+        top, base = floats([beds["top"], beds["base"]], "The beds").reshape(2, len(column))
+        codes, units = np.array([beds["codes"], beds["units"]], np.uint8).reshape(2, len(column))
+        in_order = np.array_equal(np.unique(column), np.arange(len(names))) and (np.diff(column) >= 0).all()
+        if not (in_order and (top > base).all() and codes.max() < len(facies)):
+            raise InputError("Its logs are damaged; save the model again.")
+        return cls(facies, names, places, surface_from_json(stored["ground"]), column, top, base, codes, units)
+
+
+_MOST_PIECES_A_BED = 200
+
+
+def expanded(counts: Indices) -> tuple[Indices, Indices]:
+    """Each index repeated so many times, and the number of each repeat."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (counts.cumsum() - counts)[owner]

@@ -1,0 +1,1 @@
+"""Stratigraphic units: their order, their picks in the logs, and their surfaces."""

@@ -1,0 +1,148 @@
+"""Finding the units, their order and their number, from the facies alone.
+
+A column of units is judged by how well each log is predicted from the surfaces in all the others. From several starts,
+units are put in and taken out while that clearly improves.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import logsumexp
+
+from ..._checks import Floats
+from .chain import State, StrataChain, bases
+
+MOST_UNITS = 12
+# Sweeps for a first look at a column, and for a fair judgement of the best few.
+_GLANCE, _SETTLE, _SHORTLIST = 6, 32, 3
+_MOST_GLANCES = 24
+
+
+@dataclass(frozen=True)
+class Column:
+    state: State
+    evidence: Floats  # For each log.
+
+    @property
+    def count(self) -> int:
+        return len(self.state.units)
+
+    @property
+    def score(self) -> float:
+        return float(self.evidence.sum())
+
+
+def lengths_in_units(chain: StrataChain, levels: Floats) -> Floats:
+    """(unit, column, facies)"""
+    holes, count = chain.holes, len(chain.holes.facies)
+    ends = np.pad(bases(levels), ((0, 0), (1, 1)), constant_values=((0, 0), (np.inf, -np.inf)))[holes.column].T
+    overlaps = np.maximum(np.minimum(holes.top, ends[:-1]) - np.maximum(holes.base, ends[1:]), 0)
+    sums = [np.bincount(holes.column * count + holes.codes, row, len(holes) * count) for row in overlaps]
+    return np.reshape(sums, (len(overlaps), len(holes), count))
+
+
+class Search:
+    def __init__(self, chain: StrataChain, advance: Callable[[], object]) -> None:
+        self._chain, self._holes, self._advance = chain, chain.holes, advance
+        self._seeds = iter(range(2**32))
+
+    def settled(self, state: State, sweeps: int = _SETTLE) -> Column:
+        found = self._chain.run(state, sweeps, next(self._seeds), covariances=sweeps > _GLANCE)
+        late = found.evidence[sweeps // 2 :]
+        return Column(found.last, np.asarray(logsumexp(late, axis=0) - np.log(len(late))))
+
+    def _through(self, levels: Floats, proportions: Floats | None = None) -> State:
+        chain, holes = self._chain, self._holes
+        if proportions is None:
+            lengths = lengths_in_units(chain, levels).sum(axis=1) + holes.bed * (holes.proportions + 1e-6)
+            proportions = lengths / lengths.sum(axis=1, keepdims=True)
+        surfaces = [chain.surface(own, holes.depth / len(proportions)) for own in levels.T]
+        return State(np.array([chain.unit(own) for own in proportions]), np.reshape(surfaces, (-1, 7)), levels)
+
+    def _sliced(self, count: int, datum: Floats) -> State:
+        """Slices parallel to a datum, with equal lengths of log."""
+        bed, z = self._holes.samples(self._holes.depth / 50)
+        heights = np.quantile(z - datum[self._holes.column[bed]], np.linspace(1, 0, count + 1)[1:-1])
+        return self._through(datum[:, None] + heights)
+
+    def _mostly(self, code: int) -> Floats:
+        return np.asarray(0.9 * np.eye(len(self._holes.facies))[code] + 0.1 * (self._holes.proportions + 1e-6))
+
+    def _by_facies(self) -> State:
+        """A unit for each of the commonest facies, in the order of their usual depths."""
+        holes = self._holes
+        common = np.argsort(-holes.proportions, kind="stable")[: min(MOST_UNITS, np.count_nonzero(holes.proportions))]
+        depths = holes.collars[holes.column] - (holes.top + holes.base) / 2
+        usual = np.array([np.average(depths, weights=(holes.top - holes.base) * (holes.codes == k)) for k in common])
+        order = np.argsort(usual, kind="stable")
+        levels = holes.collars[:, None] - (usual[order][1:] + usual[order][:-1]) / 2
+        return self._through(levels, np.array([self._mostly(code) for code in common[order]]))
+
+    def _insertions(self, state: State) -> Iterator[State]:
+        """Columns with a further unit of one facies, where the logs hold most of it beside a surface."""
+        holes, count = self._holes, len(state.units)
+        lengths, ends = lengths_in_units(self._chain, state.levels), bases(state.levels)
+        shares = state.units[:, :-1]
+        # Beds of a facies that is not its unit's chief one are what a new unit could explain.
+        promise = np.sqrt(lengths / holes.bed).sum(axis=1) * (1 - shares)
+        for place in np.argsort(-promise, axis=None, kind="stable")[: _MOST_GLANCES // 2]:
+            unit, code = divmod(int(place), len(holes.facies))
+            own = lengths[unit, :, code]
+            if np.count_nonzero(own) < 2:
+                continue
+            new, typical = self._chain.unit(self._mostly(code)), own[own > 0].mean()
+            thickness = np.where(own > 0, own, -typical / 2)
+            top = ends[:, unit - 1] if unit else holes.tops
+            base = ends[:, unit] if unit < count - 1 else holes.ends
+            for after, level in ((0, top - thickness), (1, base + thickness)):
+                surfaces = np.insert(state.surfaces, unit, self._chain.surface(level, typical), axis=0)
+                units = np.insert(state.units, unit + after, new, axis=0)
+                yield State(units, surfaces, np.insert(state.levels, unit, level, axis=1))
+
+    def _removals(self, state: State) -> Iterator[State]:
+        """Columns in which two neighbouring units are one."""
+        lengths = lengths_in_units(self._chain, state.levels).sum(axis=(1, 2)) + self._holes.bed
+        for upper in range(len(state.surfaces)):
+            units = np.delete(state.units, upper, axis=0)
+            units[upper] = np.average(state.units[upper : upper + 2], axis=0, weights=lengths[upper : upper + 2])
+            levels = state.levels.copy()
+            levels[:, upper + 1 : upper + 2] = bases(levels[:, upper : upper + 2])[:, 1:]
+            yield State(units, np.delete(state.surfaces, upper, axis=0), np.delete(levels, upper, axis=1))
+
+    def _best_of(self, states: Iterator[State]) -> Column | None:
+        glanced = sorted((self.settled(state, _GLANCE) for state in states), key=lambda column: -column.score)
+        self._advance()
+        settled = (self.settled(column.state) for column in glanced[:_SHORTLIST])
+        return max(settled, key=lambda column: column.score, default=None)
+
+    def _cost(self) -> float:
+        """Of one unit, by Schwarz's criterion: its chief proportions, and its surface's level, dip and roughness."""
+        return 0.5 * (min(len(self._holes.facies), 4) + 4) * float(np.log(len(self._holes)))
+
+    def _clearly_better(self, more: Column, fewer: Column) -> bool:
+        gains = more.evidence - fewer.evidence
+        return bool(gains.sum() > max(self._cost(), 2 * np.sqrt(len(gains)) * gains.std()))
+
+    def _pruned(self, column: Column) -> Column:
+        while (fewer := self._best_of(self._removals(column.state))) and not self._clearly_better(column, fewer):
+            column = fewer
+        return column
+
+    def best(self, count: int | None = None) -> Column:
+        """With `count` units, or as many as the logs support."""
+        holes = self._holes
+        slices = count or min(len(holes.facies) + 1, MOST_UNITS // 2)
+        starts = self._by_facies(), self._sliced(slices, holes.collars), self._sliced(slices, np.zeros(len(holes)))
+        column = max((self.settled(start, 2 * _SETTLE) for start in starts), key=lambda one: one.score - self._cost() * one.count)
+        column = self._pruned(column)
+        while column.count < (count or MOST_UNITS):
+            more, column = self._best_of(self._insertions(column.state)), self.settled(column.state)
+            if more is None or not (count or self._clearly_better(more, column)):
+                break
+            column = more
+        if count is None:
+            return self._pruned(column)
+        while column.count > count:
+            column = self._best_of(self._removals(column.state)) or column
+        return column if column.count == count else self.settled(self._sliced(count, holes.collars), 2 * _SETTLE)
