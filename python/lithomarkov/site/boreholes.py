@@ -12,12 +12,16 @@ from scipy.spatial import KDTree
 
 from .._checks import Floats, floats
 from ..errors import InputError
+from ..grids.grid import Grid
 from ..grids.surface import Surface, ground_of, surface_from_json, surface_to_json
 from ..labels import MISSING, Cells, Label, check_labels, codes_of
 from ..wells import TOUCHING, Wells
 from .logs import columns_of
 
 Indices = NDArray[np.intp]
+
+_OF_BEDS = "top", "base", "codes", "units"
+_MOST_PIECES_A_BED = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +59,25 @@ class Boreholes:
         starts = np.flatnonzero(np.r_[True, ~(same & (base[:-1] - top[1:] <= TOUCHING))])
         beds = column[starts], top[starts], base[np.r_[starts[1:], len(base)] - 1], codes[starts], units[starts]
         return cls(facies, tuple(table.well.to_numpy()[first]), places, ground_of(wells), *beds)
+
+    @classmethod
+    def in_cells(cls, grid: Grid, hard: Cells, like: "Boreholes") -> Self | None:
+        """The known cells of those columns of a grid through which none of `like` passes."""
+        known = (hard != MISSING).any(axis=0)
+        i, j = ((np.array(grid.from_world(*like.places.T)).T - grid.origin[:2]) / [grid.dx, grid.dy]).T
+        # An inclined hole, or one on a face between two columns, also fills cells beside its own.
+        near = KDTree(np.column_stack([j, i])).query(np.argwhere(known) + 0.5, p=np.inf)[0]
+        rows, columns = np.argwhere(known)[near > 0.5 + 1e-6].T
+        if not rows.size:
+            return None
+        codes = hard[::-1, rows, columns].T
+        first = np.flatnonzero(np.diff(codes.astype(np.int16), prepend=-1))
+        sizes, kept = np.diff(first, append=codes.size), codes.flat[first] != MISSING
+        column, layer = np.divmod(first[kept], grid.nz)
+        top, base = (grid.origin[2] + (grid.nz - cells) * grid.dz for cells in (layer, layer + sizes[kept]))
+        places = np.column_stack(grid.to_world(grid.x[columns], grid.y[rows]))
+        beds = column, top, base, codes.flat[first[kept]], np.full(len(top), MISSING, np.uint8)
+        return cls(like.facies, tuple(f"cells {at}" for at in range(len(places))), places, like.ground, *beds)
 
     def __len__(self) -> int:
         return len(self.places)
@@ -108,9 +131,39 @@ class Boreholes:
     def select(self, columns: Indices) -> Self:
         """Some columns, whose numbers must rise."""
         kept = np.isin(self.column, columns)
-        beds = {name: getattr(self, name)[kept] for name in ("top", "base", "codes", "units")}
+        beds = {name: getattr(self, name)[kept] for name in _OF_BEDS}
         names, column = tuple(self.names[one] for one in columns), np.searchsorted(columns, self.column[kept])
         return replace(self, names=names, places=self.places[columns], column=column, **beds)
+
+    def matches(self, other: "Boreholes") -> Indices:
+        """For each of the other's columns, the same one among these, or -1."""
+
+        def keys(holes: Boreholes) -> list[tuple[object, ...]]:
+            beds = (np.split(values, holes.starts[1:-1]) for values in (holes.codes, holes.base))
+            columns = zip(holes.places.tolist(), *beds, strict=True)
+            # The last bed of each run of one facies, since named units may cut one set of beds and not the other.
+            ends = [(place, codes, base, np.diff(codes, append=MISSING) != 0) for place, codes, base in columns]
+            return [(*place, codes[last].tobytes(), base[last].tobytes()) for place, codes, base, last in ends]
+
+        own = {key: column for column, key in enumerate(keys(self))}
+        return np.array([own.get(key, -1) for key in keys(other)], np.intp)
+
+    def joined(self, other: "Boreholes") -> Self:
+        beds = {name: np.r_[getattr(self, name), getattr(other, name)] for name in _OF_BEDS}
+        column, places = np.r_[self.column, other.column + len(self)], np.vstack([self.places, other.places])
+        return replace(self, names=self.names + other.names, places=places, column=column, **beds)
+
+    def recoded(self, facies: Sequence[Label]) -> Self:
+        codes = np.array(codes_of(self.facies, facies, "The logs do not match the model"), np.uint8)
+        return replace(self, facies=tuple(facies), codes=codes[self.codes])
+
+    def cut_at(self, bases: Floats) -> tuple[Indices, Self]:
+        """The beds cut into units by their falling `bases` (column, surface), and the bed that each part is of."""
+        ends = np.pad(bases, ((0, 0), (1, 1)), constant_values=((0, 0), (np.inf, -np.inf)))[self.column]
+        top, base = np.minimum(self.top[:, None], ends[:, :-1]), np.maximum(self.base[:, None], ends[:, 1:])
+        bed, unit = np.nonzero(top > base)
+        parts = {"top": top[bed, unit], "base": base[bed, unit], "units": unit.astype(np.uint8)}
+        return bed, replace(self, column=self.column[bed], codes=self.codes[bed], **parts)
 
     def samples(self, step: float) -> tuple[Indices, Floats]:
         """The bed and the elevation of samples a `step` apart. Each column starts at its own part of a step, so that
@@ -150,9 +203,6 @@ class Boreholes:
         if not (in_order and (top > base).all() and codes.max() < len(facies)):
             raise InputError("Its logs are damaged; save the model again.")
         return cls(facies, names, places, surface_from_json(stored["ground"]), column, top, base, codes, units)
-
-
-_MOST_PIECES_A_BED = 200
 
 
 def expanded(counts: Indices) -> tuple[Indices, Indices]:

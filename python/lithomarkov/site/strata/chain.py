@@ -59,8 +59,9 @@ class Frame:
 
 
 class StrataChain:
-    def __init__(self, holes: Boreholes, frame: Frame, pieces_a_hole: int, covariances: Floats = COVARIANCES) -> None:
-        self.holes, self.covariates = holes, frame.covariates(holes.places, holes.collars)
+    def __init__(self, holes: Boreholes, pieces_a_hole: int) -> None:
+        frame = Frame.of(holes)
+        self.holes, self.frame, self.covariates = holes, frame, frame.covariates(holes.places, holes.collars)
         self._order = order = scattered_order(len(holes))
         self._back = np.argsort(order)
         places, logs = frame.scaled(holes.places)[order], holes.pieces(holes.depth / pieces_a_hole)
@@ -69,7 +70,7 @@ class StrataChain:
             places,
             self.covariates[order, 1:],
             nearest_earlier(places, NEIGHBOURS),
-            covariances,
+            COVARIANCES,
             (holes.depth, holes.depth / 20, holes.bed),
         )
 

@@ -4,13 +4,15 @@ A column of units is judged by how well each log is predicted from the surfaces 
 units are put in and taken out while that clearly improves.
 """
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import logsumexp
 
 from ..._checks import Floats
+from ..boreholes import Boreholes
 from .chain import State, StrataChain, bases
 
 MOST_UNITS = 12
@@ -33,13 +35,21 @@ class Column:
         return float(self.evidence.sum())
 
 
-def lengths_in_units(chain: StrataChain, levels: Floats) -> Floats:
+def lengths_in_units(holes: Boreholes, levels: Floats) -> Floats:
     """(unit, column, facies)"""
-    holes, count = chain.holes, len(chain.holes.facies)
-    ends = np.pad(bases(levels), ((0, 0), (1, 1)), constant_values=((0, 0), (np.inf, -np.inf)))[holes.column].T
-    overlaps = np.maximum(np.minimum(holes.top, ends[:-1]) - np.maximum(holes.base, ends[1:]), 0)
-    sums = [np.bincount(holes.column * count + holes.codes, row, len(holes) * count) for row in overlaps]
-    return np.reshape(sums, (len(overlaps), len(holes), count))
+    parts, shape = holes.cut_at(bases(levels))[1], (levels.shape[1] + 1, len(holes), len(holes.facies))
+    places = np.ravel_multi_index((parts.units, parts.column, parts.codes), shape)
+    return np.bincount(places, parts.top - parts.base, math.prod(shape)).reshape(shape).astype(np.float64)
+
+
+def state_through(chain: StrataChain, levels: Floats, proportions: Floats | None = None) -> State:
+    """A start with these levels (column, surface), and by default the proportions that the logs hold between them."""
+    holes = chain.holes
+    if proportions is None:
+        lengths = lengths_in_units(holes, levels).sum(axis=1) + holes.bed * (holes.proportions + 1e-6)
+        proportions = lengths / lengths.sum(axis=1, keepdims=True)
+    surfaces = [chain.surface(own, holes.depth / len(proportions)) for own in levels.T]
+    return State(np.array([chain.unit(own) for own in proportions]), np.reshape(surfaces, (-1, 7)), levels)
 
 
 class Search:
@@ -52,37 +62,30 @@ class Search:
         late = found.evidence[sweeps // 2 :]
         return Column(found.last, np.asarray(logsumexp(late, axis=0) - np.log(len(late))))
 
-    def _through(self, levels: Floats, proportions: Floats | None = None) -> State:
-        chain, holes = self._chain, self._holes
-        if proportions is None:
-            lengths = lengths_in_units(chain, levels).sum(axis=1) + holes.bed * (holes.proportions + 1e-6)
-            proportions = lengths / lengths.sum(axis=1, keepdims=True)
-        surfaces = [chain.surface(own, holes.depth / len(proportions)) for own in levels.T]
-        return State(np.array([chain.unit(own) for own in proportions]), np.reshape(surfaces, (-1, 7)), levels)
-
     def _sliced(self, count: int, datum: Floats) -> State:
         """Slices parallel to a datum, with equal lengths of log."""
         bed, z = self._holes.samples(self._holes.depth / 50)
         heights = np.quantile(z - datum[self._holes.column[bed]], np.linspace(1, 0, count + 1)[1:-1])
-        return self._through(datum[:, None] + heights)
+        return state_through(self._chain, datum[:, None] + heights)
 
     def _mostly(self, code: int) -> Floats:
         return np.asarray(0.9 * np.eye(len(self._holes.facies))[code] + 0.1 * (self._holes.proportions + 1e-6))
 
-    def _by_facies(self) -> State:
-        """A unit for each of the commonest facies, in the order of their usual depths."""
+    def by_facies(self, given: Sequence[int] = ()) -> State:
+        """A unit for each of the `given` facies; or for the commonest, in the order of their usual depths."""
         holes = self._holes
         common = np.argsort(-holes.proportions, kind="stable")[: min(MOST_UNITS, np.count_nonzero(holes.proportions))]
+        common = np.array(given) if given else common
         depths = holes.collars[holes.column] - (holes.top + holes.base) / 2
         usual = np.array([np.average(depths, weights=(holes.top - holes.base) * (holes.codes == k)) for k in common])
         order = np.argsort(usual, kind="stable")
         levels = holes.collars[:, None] - (usual[order][1:] + usual[order][:-1]) / 2
-        return self._through(levels, np.array([self._mostly(code) for code in common[order]]))
+        return state_through(self._chain, levels, np.array([self._mostly(code) for code in given or common[order]]))
 
     def _insertions(self, state: State) -> Iterator[State]:
         """Columns with a further unit of one facies, where the logs hold most of it beside a surface."""
         holes, count = self._holes, len(state.units)
-        lengths, ends = lengths_in_units(self._chain, state.levels), bases(state.levels)
+        lengths, ends = lengths_in_units(self._holes, state.levels), bases(state.levels)
         shares = state.units[:, :-1]
         # Beds of a facies that is not its unit's chief one are what a new unit could explain.
         promise = np.sqrt(lengths / holes.bed).sum(axis=1) * (1 - shares)
@@ -102,7 +105,7 @@ class Search:
 
     def _removals(self, state: State) -> Iterator[State]:
         """Columns in which two neighbouring units are one."""
-        lengths = lengths_in_units(self._chain, state.levels).sum(axis=(1, 2)) + self._holes.bed
+        lengths = lengths_in_units(self._holes, state.levels).sum(axis=(1, 2)) + self._holes.bed
         for upper in range(len(state.surfaces)):
             units = np.delete(state.units, upper, axis=0)
             units[upper] = np.average(state.units[upper : upper + 2], axis=0, weights=lengths[upper : upper + 2])
@@ -133,7 +136,7 @@ class Search:
         """With `count` units, or as many as the logs support."""
         holes = self._holes
         slices = count or min(len(holes.facies) + 1, MOST_UNITS // 2)
-        starts = self._by_facies(), self._sliced(slices, holes.collars), self._sliced(slices, np.zeros(len(holes)))
+        starts = self.by_facies(), self._sliced(slices, holes.collars), self._sliced(slices, np.zeros(len(holes)))
         column = max((self.settled(start, 2 * _SETTLE) for start in starts), key=lambda one: one.score - self._cost() * one.count)
         column = self._pruned(column)
         while column.count < (count or MOST_UNITS):

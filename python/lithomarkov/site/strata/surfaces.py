@@ -2,18 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
 
 import numpy as np
+from scipy import sparse
 
 from ... import _engine
 from ..._checks import Floats
+from ...grids.grid import Grid
+from ..boreholes import Boreholes, Indices
 from ..neighbours import nearest, nearest_earlier, scattered_order
-from .chain import ABOVE, COVARIANCE, COVARIANCES, NEIGHBOURS, SCALE, Frame, bases
+from .chain import ABOVE, COVARIANCE, COVARIANCES, NEIGHBOURS, SCALE, Frame, State, StrataChain, bases
 
 # On a grid a column is conditioned on both picks and earlier columns: the picks alone know where the surface is, and
 # the columns how this realization departs from it.
 _PICKS, _COLUMNS = 8, 10
 _DRAWS_A_STATE = 6
+_BENT = 3  # In cells.
+_BURN_IN, _STATES, _THINNING = 24, 48, 2
 
 
 @dataclass(frozen=True)
@@ -25,6 +32,37 @@ class Picked:
     covariates: Floats  # (column, 4)
     surfaces: Floats  # (state, surface, 7)
     levels: Floats  # (state, column, surface)
+    picks: Floats  # The same as the logs show them, and -inf below the hole.
+
+    @classmethod
+    def of(cls, chain: StrataChain, states: Sequence[State], picks: Sequence[Floats] = ()) -> Self:
+        surfaces, levels = np.array([one.surfaces for one in states]), np.array([one.levels for one in states])
+        logged = np.nan_to_num(picks, nan=-np.inf) if picks else bases(levels)
+        return cls(chain.frame, chain.holes.places, chain.covariates, surfaces, levels, logged)
+
+    @classmethod
+    def sampled(cls, chain: StrataChain, start: State) -> Self:
+        """The covariances stay as they are, so that all states can share their kriging weights."""
+        state, states, picks = start, [], []
+        for seed, sweeps in enumerate([_BURN_IN] + [_THINNING] * (_STATES - 1)):
+            state, drawn, _ = chain.run(state, sweeps, seed, covariances=False)
+            states.append(state)
+            picks.append(drawn[-1])
+        return cls.of(chain, states, picks)
+
+    @cached_property
+    def median_picks(self) -> Floats:
+        return np.sort(self.picks, axis=0)[len(self.picks) // 2]
+
+    def state_at(self, holes: Boreholes, units: Floats) -> State:
+        """A start in other holes: the last state, kriged."""
+        frame, surfaces = Frame.of(holes), self.surfaces[-1].copy()
+        conditionals = self.conditionals(holes.places, nearest(self.places, holes.places, NEIGHBOURS))
+        residuals = [one.draw(own, 0, 0) for one, own in zip(conditionals, self.residuals(-1), strict=True)]
+        covariates = self.frame.covariates(holes.places, holes.collars)
+        moved = _planes(surfaces, covariates) - _planes(surfaces, frame.covariates(holes.places, holes.collars))
+        surfaces[:, 0] += moved.mean(axis=1)
+        return State(units, surfaces, self.stacked(-1, covariates, residuals))
 
     @property
     def count(self) -> int:
@@ -46,11 +84,11 @@ class Picked:
         return np.asarray(levels - _planes(surfaces, self.covariates) - above)
 
     def stacked(self, state: int, covariates: Floats, residuals: Sequence[Floats] | Floats) -> Floats:
-        """The units' bases (..., place, surface), from residuals (surface, ..., place)."""
+        """The levels (..., place, surface), from residuals (surface, ..., place)."""
         surfaces, levels = self.surfaces[state], [np.zeros(1)]
         for plane, follows, own in zip(_planes(surfaces, covariates), surfaces[:, ABOVE], residuals, strict=True):
             levels.append(plane + follows * levels[-1] + own)
-        return bases(np.stack(levels[1:], axis=-1))
+        return np.stack(levels[1:], axis=-1) if self.count else np.empty((len(covariates), 0))
 
     def spread_at(self, places: Floats, ground: Floats, *, nugget: bool) -> Floats:
         """Equally likely bases (draw, place, surface), each place by itself. With `nugget`, as a new hole would log
@@ -68,7 +106,7 @@ class Picked:
             means = np.array([one.draw(own, 0, 0) for one, own in zip(conditionals, self.residuals(state), strict=True)])
             errors = (self.surfaces[state, :, SCALE, None] * spreads)[:, None] * normal
             draws.append(self.stacked(state, covariates, means[:, None] + errors))
-        return np.concatenate(draws)
+        return bases(np.concatenate(draws))
 
 
 def _planes(surfaces: Floats, covariates: Floats) -> Floats:
@@ -77,9 +115,14 @@ def _planes(surfaces: Floats, covariates: Floats) -> Floats:
 
 
 class SurfaceSampler:
-    """Draws the bases of the units at some places, without the nugget."""
+    """Draws the bases of the units in a grid's columns.
 
-    def __init__(self, picked: Picked, places: Floats, ground: Floats) -> None:
+    The nugget is left out. Instead the surfaces are bent to the picks in the columns of the wells, and less and less
+    in the next ones.
+    """
+
+    def __init__(self, picked: Picked, grid: Grid, ground: Floats) -> None:
+        places = np.column_stack([values.ravel() for values in grid.column_centres()])
         self._picked, self._covariates = picked, picked.frame.covariates(places, ground)
         order = scattered_order(len(places))
         self._back, self._conditionals = np.argsort(order), []
@@ -88,13 +131,28 @@ class SurfaceSampler:
             earlier[earlier >= 0] += len(picked.places)
             neighbours = np.hstack([nearest(picked.places, places[order], _PICKS), earlier])
             self._conditionals = picked.conditionals(places[order], neighbours)
+        self._drilled, self._gather, self._spread = _bending(grid, picked.places)
 
-    def draw(self, state: int, seed: int) -> Floats:
-        """(place, surface)"""
-        picked = self._picked
-        if not picked.count:
-            return np.empty((len(self._back), 0))
+    def draw(self, seed: int) -> Floats:
+        """(column, surface)"""
+        picked, state = self._picked, seed % len(self._picked.levels)
         seeds = np.random.SeedSequence(seed).generate_state(picked.count, np.uint64).tolist()
         parts = zip(self._conditionals, picked.residuals(state), picked.surfaces[state, :, SCALE], seeds, strict=True)
         residuals = [one.draw(known, scale, own)[self._back] for one, known, scale, own in parts]
-        return picked.stacked(state, self._covariates, residuals)
+        levels = picked.stacked(state, self._covariates, residuals)
+        return bases(levels + self._spread @ (self._gather @ picked.levels[state] - levels[self._drilled]))
+
+
+def _bending(grid: Grid, places: Floats) -> tuple[Indices, sparse.csr_array, sparse.csr_array]:
+    """The columns that hold wells, the means over their wells, and the weights by which these reach all columns."""
+    cells = np.floor((np.array(grid.from_world(*places.T)).T - grid.origin[:2]) / [grid.dx, grid.dy])[:, ::-1]
+    wells = np.flatnonzero(((cells >= 0) & (cells < grid.shape[1:])).all(axis=1))
+    drilled, row, counts = np.unique(cells[wells].astype(np.intp) @ [grid.nx, 1], return_inverse=True, return_counts=True)
+    gather = sparse.csr_array((1 / counts[row], (row, wells)), shape=(len(drilled), len(places)))
+    steps = np.indices((2 * _BENT - 1,) * 2).reshape(2, -1).T - _BENT + 1
+    reached = np.column_stack(np.divmod(drilled, grid.nx))[:, None] + steps
+    source, step = np.nonzero(((reached >= 0) & (reached < grid.shape[1:])).all(axis=2))
+    target, weight = reached[source, step] @ [grid.nx, 1], (1 - np.hypot(*steps[step].T) / _BENT).clip(0) ** 2
+    weight[np.isin(target, drilled) & (target != drilled[source])] = 0
+    weight /= np.maximum(np.bincount(target, weight, grid.ny * grid.nx), 1)[target]
+    return drilled, gather, sparse.csr_array((weight, (target, source)), shape=(grid.ny * grid.nx, len(drilled)))
