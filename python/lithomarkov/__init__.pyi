@@ -38,6 +38,7 @@ from .models import Schedule as Schedule
 from .models import Zones as Zones
 from .report import write_report as write_report
 from .site.soft import SoftData as SoftData
+from .site.strata.model import Strata as Strata
 from .site.trend import Trend as Trend
 from .wells import Wells as Wells
 from .wells.section import wells_along as wells_along

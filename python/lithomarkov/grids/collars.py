@@ -1,5 +1,7 @@
 """What the collars say of the ground: which of them to believe, and how closely to follow those."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -102,6 +104,25 @@ def smoothing(places: Floats, heights: Floats) -> tuple[float, float]:
         for choice in choices
     ]
     return choices[int(np.argmin(np.round(errors, 9)))]
+
+
+def ground_error(places: Floats, heights: Floats) -> Callable[[Floats], Floats]:
+    """A function from other places to the standard error of the ground, scaled by how left-out collars are missed."""
+    places, first = np.unique(places, axis=0, return_index=True)
+    if len(places) < _FEWEST:
+        return lambda at: np.zeros(len(at))
+    heights, tried = heights[first], np.arange(0, len(places), -(-len(places) // _MOST_TRIED))
+    choice = smoothing(places, heights)
+    distance, index = neighbours(places[tried], places, _KRIGED_FROM, skip=1)
+    weights, variance = _kriging(places[index], distance, *choice)
+    errors = ((weights * heights[index]).sum(axis=1) - heights[tried]) / np.sqrt(variance)
+    scale = np.sqrt(np.pi / 2) * abs(errors).mean()
+
+    def at(others: Floats) -> Floats:
+        distance, index = neighbours(others, places, _KRIGED_FROM // 2)
+        return np.asarray(scale * np.sqrt(_kriging(places[index], distance, *choice)[1].clip(0)))
+
+    return at
 
 
 def _kriging(near: Floats, distance: Floats, radius: float, nugget: float) -> tuple[Floats, Floats]:

@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 
 from .._checks import Floats
 from .._files import PathLike
+from .._progress import Progress as Progress
 from ..chains import Chain, ContinuousChain
 from ..errors import listed
 from ..grids.grid import Grid
 from ..labels import Cells, Label
 from ..wells import Wells
-from .runner.progress import Progress as Progress
 from .runner.run import simulate
 from .runner.seeds import Seed as Seed
 from .sampler import Sampler

@@ -1,6 +1,6 @@
 """Wells as vertical runs of beds, which is how strata and the random trend read them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 
 from .._checks import Floats, floats
 from ..errors import InputError
+from ..grids.collars import ground_error
 from ..grids.grid import Grid
 from ..grids.surface import Surface, ground_of, surface_from_json, surface_to_json
 from ..labels import MISSING, Cells, Label, check_labels, codes_of
@@ -22,6 +23,7 @@ Indices = NDArray[np.intp]
 
 _OF_BEDS = "top", "base", "codes", "units"
 _MOST_PIECES_A_BED = 200
+_FENCE = 9  # Median departures, which is six standard deviations.
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,8 +99,13 @@ class Boreholes:
 
     @cached_property
     def collars(self) -> Floats:
-        """The ground at each column."""
-        return self.ground(*self.places.T)
+        """The ground at each column: the top of its log, unless that lies far from the ground around it."""
+        ground = self.ground(*self.places.T)
+        return np.where(abs(self.tops - ground) <= _FENCE * np.median(abs(self.tops - ground)), self.tops, ground)
+
+    @cached_property
+    def ground_error(self) -> Callable[[Floats], Floats]:
+        return ground_error(self.places, self.collars)
 
     @cached_property
     def depth(self) -> float:
@@ -165,10 +172,22 @@ class Boreholes:
         parts = {"top": top[bed, unit], "base": base[bed, unit], "units": unit.astype(np.uint8)}
         return bed, replace(self, column=self.column[bed], codes=self.codes[bed], **parts)
 
+    def where(self, kept: NDArray[np.bool_]) -> Self:
+        """Some of the beds, in the same columns. A column may be left with none, and then has no top or end."""
+        return replace(self, column=self.column[kept], **{name: getattr(self, name)[kept] for name in _OF_BEDS})
+
+    def codes_at(self, columns: Indices, z: Floats) -> Cells:
+        """The logged facies, or `MISSING`."""
+        high, span = self.top.max(), self.top.max() - self.base.min() + 1
+        keys = self.column * span + (high - self.top)
+        bed = np.searchsorted(keys, columns * span + (high - z).clip(0, span), "right") - 1
+        inside = (self.column[bed] == columns) & (self.base[bed] <= z) & (z <= self.top[bed])
+        return np.where(inside, self.codes[bed], np.uint8(MISSING))
+
     def samples(self, step: float) -> tuple[Indices, Floats]:
         """The bed and the elevation of samples a `step` apart. Each column starts at its own part of a step, so that
         together they see all levels."""
-        zero = (self.tops - step * ((0.5 + np.arange(len(self)) * 0.6180339887) % 1))[self.column]
+        zero = self.top.max() - step * ((0.5 + self.column * 0.6180339887) % 1)
         first, last = (np.ceil((zero - end) / step).astype(np.intp) for end in (self.top, self.base))
         bed, within = expanded(last - first)
         return bed, zero[bed] - (first[bed] + within) * step

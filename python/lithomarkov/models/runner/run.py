@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..._checks import whole
 from ..._files import PathLike
+from ..._progress import Progress, check_progress, reporting
 from ..._resources import cores, memory, require_memory
 from ..._version import __version__
 from ...ensembles.result import make_result
@@ -22,7 +23,6 @@ from ..sampler import Simulator
 from .ensembles import InMemory, OnDisk, diagnostic_variables
 from .executors import check_executor, on_executor
 from .job import Job
-from .progress import Progress, check_progress, reporting
 from .seeds import Seed, run_seed
 from .threads import Cancel, in_threads
 

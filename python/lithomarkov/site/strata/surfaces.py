@@ -7,13 +7,14 @@ from typing import Self
 
 import numpy as np
 from scipy import sparse
+from scipy.special import ndtri
 
 from ... import _engine
 from ..._checks import Floats
 from ...grids.grid import Grid
 from ..boreholes import Boreholes, Indices
 from ..neighbours import nearest, nearest_earlier, scattered_order
-from .chain import ABOVE, COVARIANCE, COVARIANCES, NEIGHBOURS, SCALE, Frame, State, StrataChain, bases
+from .chain import ABOVE, COVARIANCE, COVARIANCES, GROUND, NEIGHBOURS, SCALE, Frame, State, StrataChain, bases
 
 # On a grid a column is conditioned on both picks and earlier columns: the picks alone know where the surface is, and
 # the columns how this realization departs from it.
@@ -90,23 +91,27 @@ class Picked:
             levels.append(plane + follows * levels[-1] + own)
         return np.stack(levels[1:], axis=-1) if self.count else np.empty((len(covariates), 0))
 
-    def spread_at(self, places: Floats, ground: Floats, *, nugget: bool) -> Floats:
-        """Equally likely bases (draw, place, surface), each place by itself. With `nugget`, as a new hole would log
-        them. All places use the same normals, so that a map of any statistic is smooth."""
-        states = len(self.levels)
-        if not self.count:
-            return np.empty((1, len(places), 0))
+    def spread_at(self, places: Floats, ground: Floats, ground_error: Floats) -> Floats:
+        """Equally likely levels (draw, place, surface) as new holes would log them, each place by itself. The ground
+        comes first. All places use the same normals, so that a map of any statistic is smooth."""
+        states, count = len(self.levels), self.count
         conditionals = self.conditionals(places, nearest(self.places, places, 2 * NEIGHBOURS))
         covariates = self.frame.covariates(places, ground)
-        nuggets = nugget * COVARIANCES[self.surfaces[0, :, COVARIANCE].astype(int), 2]
+        nuggets = COVARIANCES[self.surfaces[0, :, COVARIANCE].astype(int), 2]
         spreads = np.sqrt(np.square([one.spreads() for one in conditionals]) + nuggets[:, None])
-        normals = np.random.Generator(np.random.PCG64(0)).standard_normal((states, self.count, _DRAWS_A_STATE // 2, 1))
         draws = []
-        for state, normal in enumerate(np.concatenate([normals, -normals], axis=2)):
+        for state, normal in enumerate(stratified_normals(states * _DRAWS_A_STATE, count + 1).reshape(states, -1, count + 1)):
             means = np.array([one.draw(own, 0, 0) for one, own in zip(conditionals, self.residuals(state), strict=True)])
-            errors = (self.surfaces[state, :, SCALE, None] * spreads)[:, None] * normal
-            draws.append(self.stacked(state, covariates, means[:, None] + errors))
+            lift, surfaces = normal[:, -1:] * ground_error, self.surfaces[state, :, :, None, None]
+            errors = surfaces[:, SCALE] * spreads[:, None] * normal.T[:-1, :, None] + surfaces[:, GROUND] * lift
+            draws.append(np.dstack([ground + lift, self.stacked(state, covariates, means[:, None] + errors)]))
         return bases(np.concatenate(draws))
+
+
+def stratified_normals(draws: int, count: int) -> Floats:
+    """(draw, count): each column holds the middles of equally likely parts of the normal, in an order of its own."""
+    quantiles = ndtri((np.arange(draws) + 0.5) / draws)
+    return np.random.Generator(np.random.PCG64(0)).permuted(np.tile(quantiles, (count, 1)), axis=1).T
 
 
 def _planes(surfaces: Floats, covariates: Floats) -> Floats:

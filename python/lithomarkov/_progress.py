@@ -1,11 +1,11 @@
-"""Telling the user how far a run has come."""
+"""Telling the user how far a job has come."""
 
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ...errors import InputError
+from .errors import InputError
 
 Progress = bool | Callable[[int, int], object] | None
 
@@ -18,16 +18,27 @@ def check_progress(progress: Progress) -> None:
 
 
 @contextmanager
-def reporting(progress: Progress, done: int, total: int) -> Iterator[Callable[[], object] | None]:
-    """Yield what to call after each realization, or None if nobody is watching."""
+def reporting(progress: Progress, done: int, total: int, title: str = "Simulating") -> Iterator[Callable[[], object] | None]:
+    """Yield what to call after each step, or None if nobody is watching."""
     if callable(progress):
         counts = iter(range(done + 1, total + 1))
         yield lambda: progress(next(counts), total)
     elif progress or (progress is None and _in_terminal()):
-        with _bar(done, total, asked=bool(progress)) as advance:
+        with _bar(done, total, title, asked=bool(progress)) as advance:
             yield advance
     else:
         yield None
+
+
+@contextmanager
+def stages(progress: Progress, total: int, title: str) -> Iterator[Callable[[], object]]:
+    """For a job of about `total` stages: yield what to call after each. The count ends at `total` when the job does."""
+    check_progress(progress)
+    with reporting(progress, 0, total, title) as advance:
+        report, left = advance or (lambda: None), iter(range(total - 1))
+        yield lambda: next(left, None) is not None and report()
+        for _ in [*left, total]:
+            report()
 
 
 def _in_terminal() -> bool:
@@ -36,12 +47,12 @@ def _in_terminal() -> bool:
 
 
 @contextmanager
-def _bar(done: int, total: int, *, asked: bool) -> Iterator[Callable[[], object]]:
+def _bar(done: int, total: int, title: str, *, asked: bool) -> Iterator[Callable[[], object]]:
     from rich import progress
     from rich.console import Console
 
     bar = progress.Progress(
-        "Simulating",
+        title,
         progress.BarColumn(),
         progress.MofNCompleteColumn(),
         progress.TimeElapsedColumn(),
