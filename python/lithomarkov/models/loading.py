@@ -9,7 +9,7 @@ from .._resources import in_bytes
 from ..errors import InputError
 from .base import Model
 from .registry import stored_class
-from .storage import FORMAT, FORMAT_VERSION
+from .storage import FORMAT, FORMAT_VERSION, LATEST_VERSION
 
 MAX_FILE_BYTES = 1_000_000_000
 MAX_DEPTH = 64
@@ -19,10 +19,10 @@ _REMEDY = "give a file written by `save` or `lithomarkov fit`."
 def from_document(document: Mapping[str, Any]) -> Model:
     if not isinstance(document, Mapping) or document.get("format") != FORMAT:
         raise InputError(f"It is not a lithomarkov model; {_REMEDY}")
-    if document.get("format_version") != FORMAT_VERSION:
+    if document.get("format_version") not in range(FORMAT_VERSION, LATEST_VERSION + 1):
         raise InputError(
-            f"It has format version {document.get('format_version')!r:.40}, and this release reads {FORMAT_VERSION}; "
-            "upgrade lithomarkov."
+            f"It has format version {document.get('format_version')!r:.40}, and this release reads "
+            f"{FORMAT_VERSION} to {LATEST_VERSION}; upgrade lithomarkov."
         )
     kind = stored_class(document.get("model"))
     try:

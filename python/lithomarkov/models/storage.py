@@ -7,7 +7,8 @@ from typing import Any
 from .._files import PathLike, replacing
 from .sampler import Simulator
 
-FORMAT_VERSION = 1
+# A model is written in the oldest version that holds it: `to_stored` names a later one where it needs it.
+FORMAT_VERSION, LATEST_VERSION = 1, 2
 FORMAT = "lithomarkov model"
 
 

@@ -16,13 +16,13 @@ _MOST_CORRECTION = 8
 _RESTRAINT = 0.1  # On each facies' own factor, against the misfit of its mean length.
 
 
-def contact_factors(chain: ContinuousChain, trend: Trend) -> Floats:
+def contact_factors(chain: ContinuousChain, trend: Trend, where: Floats | None = None) -> Floats:
     """How much more often each two facies must meet in the bodies' chain, for realizations to show `chain`.
 
     Under local proportions m, a contact is E[m_j m_k] / (p_j p_k) times as frequent as the chain has it. The factors
     undo that, and one more for each facies then brings its mean length as near to the chain's as the others allow.
     """
-    lower, upper, step = trend._typical()
+    lower, upper, step = trend._typical(where)
     mean = (lower.mean(axis=0) + upper.mean(axis=0)) / 2
     products, chance = lower.T @ upper / len(lower), np.outer(mean, mean)
     start = np.divide(2 * chance, products + products.T + 1e-12, out=np.ones_like(chance), where=chance > 0)

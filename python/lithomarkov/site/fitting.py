@@ -1,84 +1,118 @@
-"""Fitting the lateral chains, the trend and the noise of a site, from how wells predict each other."""
+"""Fitting a site: which of strata, a trend and noise its wells call for, and the lateral chains."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from ..chains import ContinuousChain
 from ..chains.walther import LateralLengths, walther_chains
 from ..errors import InputError
-from ..labels import MISSING
 from ..wells import Wells
-from .contact_factors import contact_factors, pooled_range, with_contacts
-from .lateral_lengths import ASSUMED_RATIO, Lateral, assumption, lateral_from_pairs
+from .bodies_around import bodies_around
+from .boreholes import Boreholes
+from .contact_factors import pooled_range
+from .lateral_lengths import ASSUMED_RATIO, Lateral, lateral_from_pairs
 from .logs import Logs
 from .places import Bedding, Ellipse
-from .scale_search import FEWEST_WELLS, Search, Trial, clearly_less
-from .smoothed_trend import Scales, SmoothedTrend
+from .random_trend.model import RandomTrend
+from .random_trend.site import Site
+from .stationarity import is_stationary
+from .strata import model as strata_model
+from .strata.model import FEWEST_WELLS, Strata
+from .strata.named import logged_units
 from .trend import Trend
 
-# The least shares of the Brier score that each must save. A fine trend saves up to 3 % even in a stationary field,
-# because it reads the levels above and below; a broad one up to 0.5 %.
-_FINE_GAIN, _BROAD_GAIN, _NOISE_GAIN, _BODY_GAIN = 0.045, 0.012, 0.01, 0.001
-_BROAD = 10  # In ranges of the stationary model.
+STAGES = strata_model.STAGES + 8
+_BROAD = 2.5  # In spacings of the wells: the finest scale of a trend that leaves the bodies to the chains.
 
 
 @dataclass(frozen=True)
 class Fitted:
     lateral: Lateral
     trend: Trend | None
-    noise: float = 0
+    noise: float
+    bodies: Literal["chains", "trend"] = "chains"
 
 
 def fit_site(
     wells: Wells,
     z: ContinuousChain,
     lengths: LateralLengths | None,
-    trend: Trend | str | None,
     bedding: Bedding | None,
+    trend: Trend | str | None,
+    strata: Strata | str | None,
+    *,
+    bodies: str | None,
+    advance: Callable[[], object],
 ) -> Fitted:
-    """`trend` is "auto", "wells", a given one or None. Without `bedding`, the azimuth is fitted too."""
-    logs = Logs.of((bedding or Bedding()).flattened_wells(wells))
-    chains = None if lengths is None else walther_chains(z, lengths)
-    given = Lateral(chains["x"], chains["y"], None) if chains else None
-    turn = bedding is None
-    comparable = len(np.unique(logs.well[(logs.codes != MISSING).any(axis=1)])) >= FEWEST_WELLS
+    """`trend` is "auto", "wells", a given one or None, and `strata` "auto", given ones or None. Without `bedding`, the
+    azimuth is fitted too. `bodies` is "chains", "trend", or None for what the wells call for."""
+    comparable, tilt = len(wells) >= FEWEST_WELLS, bedding or Bedding()
+    by_chains, trend = bodies == "chains", "wells" if bodies == "trend" and trend == "auto" else trend
     if trend == "wells" and not comparable:
         raise InputError(
             f"A trend is estimated from at least {FEWEST_WELLS} wells, and there are fewer; "
             'leave trend as "auto", or give one from Trend.from_curve.'
         )
-    stationary = given or lateral_from_pairs(z, logs, turn=turn)
-    if not isinstance(trend, str) or not comparable:
-        return Fitted(stationary, trend if isinstance(trend, Trend) else None)
+    logs = Logs.of(tilt.flattened_wells(wells))
+    logged = lateral_from_pairs(z, logs, turn=bedding is None) if lengths is None or comparable else None
+    if lengths is None and logged:
+        lateral = logged
+    else:
+        lateral = Lateral(*(walther_chains(z, lengths or 0)[axis] for axis in "xy"), None, noise=logged.noise if logged else 0)
+    stationary = Fitted(lateral, trend if isinstance(trend, Trend) else None, lateral.noise)
+    advance()
 
-    thickness = pooled_range(z)
-    bodies = Ellipse(pooled_range(stationary.x), pooled_range(stationary.y), stationary.azimuth or 0)
-    search = Search(logs, thickness, ASSUMED_RATIO * thickness, bodies if given else None, turn)
-    flat, best = search.trial(None, bodies), search.best()
-    if best.scales is None or (trend == "auto" and not _needed(best, flat, search)):
-        return Fitted(stationary, None, flat.noise if clearly_less(flat.errors, flat.exact_errors, _NOISE_GAIN) else 0)
-    smoothed = SmoothedTrend(logs, best.scales, z.facies, bedding or Bedding())
-    return Fitted(given or _around(smoothed, z, best), smoothed, best.noise)
+    learn = isinstance(trend, str) and comparable
+    if strata == "auto" and isinstance(trend, str) and logged_units(wells):
+        strata = Strata.of(wells, advance)
+    if not isinstance(strata, Strata):
+        if not learn:
+            return stationary
+        holes = Boreholes.of(wells)
+        varies = not is_stationary(holes, tilt, _ellipse(logged or lateral), pooled_range(z))
+        if not (varies or trend == "wells" or (lateral.noise and not by_chains)):
+            return stationary
+        strata = Strata.supported(wells, advance) if varies and strata else None
+    site = _site(wells, strata, tilt, lateral, turned=bedding is not None)
+    spacing = float(np.median(site.holes.spacings))
+    if by_chains or not (bodies or strata or lateral.noise):
+        broad = RandomTrend(site.learned(_BROAD * spacing, advance) if learn else site)
+        around = lateral if lengths is not None or not learn else bodies_around(broad, z, lateral)
+        if by_chains or not around.doubts:
+            return Fitted(around, broad, lateral.noise)
+    # Where wells are far apart, bodies of the usual shape may lie between them unseen.
+    finest = float(np.clip(ASSUMED_RATIO * site.holes.bed, spacing / 6, spacing))
+    whole = RandomTrend(site.learned(finest, advance))
+    return Fitted(replace(lateral, doubts=()), whole, whole.noise, "trend")
 
 
-def _needed(best: Trial, flat: Trial, search: Search) -> bool:
-    if clearly_less(best.errors, flat.errors, _FINE_GAIN):
-        return True
-    if best.scales is None or not clearly_less(best.errors, flat.errors, _BROAD_GAIN):
-        return False
-    wide = Ellipse(_BROAD * flat.bodies.x, _BROAD * flat.bodies.y, flat.bodies.azimuth)
-    broad = search.trial(Scales(wide, best.scales.vertical, 1), flat.bodies)
-    return bool(broad.errors.sum() < (1 - _BROAD_GAIN) * flat.errors.sum())
+def trend_in_strata(trend: Trend | None, strata: object) -> Trend | None:
+    """The trend that holds the strata. Unless it was fitted within them, their units are uniform."""
+    if strata is None or (isinstance(trend, RandomTrend) and trend.site.strata is strata):
+        return trend
+    if not isinstance(strata, Strata):
+        raise InputError(f"strata is a {type(strata).__name__}; make them with Strata.fit(wells).")
+    if trend is not None:
+        raise InputError("Strata bring a trend of their own, so they take no other; give what you know as soft data.")
+    return RandomTrend(Site(strata.holes, strata, Bedding(), Ellipse(1, 1)).uniform())
 
 
-def _around(trend: Trend, z: ContinuousChain, trial: Trial) -> Lateral:
-    """By Walther's law, the lateral chains that give the bodies around the trend the trial's ranges."""
-    factors, bodies = contact_factors(z, trend), trial.bodies
-    pattern = with_contacts(z.symmetrized(), factors)
-    x, y = (with_contacts(pattern, pooled_range(pattern) / size / factors) for size in (bodies.x, bodies.y))
-    doubts: tuple[str, ...] = ()
-    if trial.errors.sum() > (1 - _BODY_GAIN) * trial.trend_errors.sum():
-        ratio = float(np.dot(z.proportions, x.mean_lengths) / np.dot(z.proportions, z.mean_lengths))
-        doubts = (assumption("they show a trend, but no bodies around it that reach from one to the next", ratio),)
-    return Lateral(x, y, None if bodies.x == bodies.y else bodies.azimuth, doubts)
+def _ellipse(lateral: Lateral) -> Ellipse:
+    return Ellipse(pooled_range(lateral.x), pooled_range(lateral.y), lateral.azimuth or 0)
+
+
+def _site(wells: Wells, strata: Strata | None, bedding: Bedding, lateral: Lateral, *, turned: bool) -> Site:
+    """With uniform units, and the shape of the bodies on the map."""
+    bodies = _ellipse(lateral)
+    stretch = round((bodies.y / bodies.x) ** 0.5, 3)
+    shape = Ellipse(1 / stretch, stretch, bedding.azimuth if turned else bodies.azimuth)
+    if strata is None:
+        return Site(Boreholes.of(wells), None, bedding, shape).uniform(wells.step or 0)
+    site = Site(strata.holes, strata, bedding, shape)
+    if set(map(str, wells.facies)) != set(map(str, strata.facies)):
+        raise InputError("The strata and the wells have different facies; fit the strata to these wells.")
+    site = site.ordered(wells.facies)
+    return site.with_logs(site.holes_of(wells)).uniform(wells.step or 0)

@@ -4,7 +4,8 @@ Walther's law gives the pattern of contacts. The wells then set one scale, an el
 Each of these has a prior, so that it stays as Walther's law has it where the wells cannot tell.
 """
 
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import optimize, special
@@ -21,9 +22,12 @@ ASSUMED_RATIO = 30  # Of lateral length to thickness.
 # The parameters, which are followed by a factor for each facies and then by its own elongation; all but the bearing
 # and the noise are logarithms. `noise` is the share of samples on which wells disagree however near they are.
 _RATIO, _ELONGATION, _BEARING, _NOISE = range(4)
-_PRIOR_SPREAD = [2, 0.8, 1e3, 0.03]
+_FREE = 1e3
+_PRIOR_SPREAD = [2, 0.8, _FREE, 0.03]
 _FACTOR_SPREAD, _OWN_ELONGATION_SPREAD = 0.4, 0.25
 _GAIN = 4  # The deviance that a further parameter must save.
+# Each well is in many pairs, and chance alone makes the deviance vary several times as much as it should.
+_NOISE_GAIN = 10 * _GAIN
 _FEWEST_PAIRS = 10
 _MOST_GROUPS = 7  # Of more facies than this, the rarest are fitted as one.
 _VAGUE = 0.4  # A standard error of the log length above this counts as "cannot tell".
@@ -35,6 +39,7 @@ class Lateral:
     y: ContinuousChain
     azimuth: float | None
     doubts: tuple[str, ...] = ()
+    noise: float = 0  # Unless it is clear.
 
 
 def lateral_from_pairs(vertical: ContinuousChain, logs: Logs, *, turn: bool = True) -> Lateral:
@@ -47,6 +52,11 @@ def lateral_from_pairs(vertical: ContinuousChain, logs: Logs, *, turn: bool = Tr
     round_free = [_RATIO, _NOISE, *factors]
     scan = [likelihood.changed(likelihood.prior, {_RATIO: ratio}) for ratio in np.arange(-3.0, 12, 0.5)]
     best = round_fit = likelihood.refined(min(scan, key=likelihood.deviance), round_free)
+    noisy = likelihood.with_free_noise()
+    scan = [noisy.changed(best, {_RATIO: best[_RATIO] + step, _NOISE: noise}) for step in range(9) for noise in (0.2, 0.5, 0.8)]
+    with_noise = noisy.refined(min(scan, key=noisy.deviance), round_free)
+    if pairs.size >= _FEWEST_PAIRS and noisy.deviance(with_noise) < likelihood.deviance(best) - _NOISE_GAIN:
+        likelihood, best, round_fit = noisy, with_noise, with_noise
     if pairs.size < _FEWEST_PAIRS or likelihood.ratio_error(best) > _VAGUE:
         nearest = np.hypot(*pairs.lags.T).min()
         reason = f"they are too few or too far apart (pairs: {pairs.size}, least distance: {nearest:.4g})"
@@ -99,11 +109,16 @@ class _Likelihood:
         self.prior[[_RATIO, _NOISE]] = np.log(ASSUMED_RATIO), 0.01
         self._spread = np.r_[_PRIOR_SPREAD, np.repeat([_FACTOR_SPREAD, _OWN_ELONGATION_SPREAD], count)]
 
+    def with_free_noise(self) -> "_Likelihood":
+        free = copy(self)
+        free._spread = self.changed(self._spread, {_NOISE: _FREE})
+        return free
+
     @staticmethod
     def changed(parameters: Floats, values: dict[int, float]) -> Floats:
-        copy = parameters.copy()
-        copy[list(values)] = list(values.values())
-        return copy
+        changed = parameters.copy()
+        changed[list(values)] = list(values.values())
+        return changed
 
     def _fluxes(self, parameters: Floats, *, grouped: bool = True) -> list[Floats]:
         """Contacts per unit of length along x and y."""
@@ -146,7 +161,7 @@ class _Likelihood:
         found = optimize.least_squares(
             residuals,
             start[free],
-            bounds=(np.where(noise, 1e-3, -np.inf), np.where(noise, 0.9, np.inf)),
+            bounds=(np.where(noise, 1e-3, -np.inf), np.where(noise, 0.99, np.inf)),
             x_scale=np.where(noise, 0.1, 1),
             ftol=1e-5,
             xtol=1e-3,
@@ -166,6 +181,7 @@ class _Likelihood:
             ContinuousChain(rates_from_flux(flux, self._vertical.proportions), facies=self._vertical.facies)
             for flux in self._fluxes(parameters, grouped=False)
         )
+        noise = round(float(parameters[_NOISE]), 2) if self._spread[_NOISE] == _FREE else 0
         if not parameters[_ELONGATION]:
-            return Lateral(x, x, None, tuple(doubts))
-        return oriented(x, y, float(np.degrees(parameters[_BEARING])), tuple(doubts))
+            return Lateral(x, x, None, tuple(doubts), noise)
+        return replace(oriented(x, y, float(np.degrees(parameters[_BEARING])), tuple(doubts)), noise=noise)

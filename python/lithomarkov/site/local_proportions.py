@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,14 @@ from ..errors import InputError, listed
 from ..grids.grid import Grid
 from ..wells import Wells
 from .kriging import Kriging, Pieces, Proportions
-from .places import points
+from .places import points, sample_of_cells
+from .random_trend.model import RandomTrend
 from .soft import SoftData
 from .trend import LocalProportions, Trend
 
-_Update = Callable[[Floats, Floats], Floats]
+Update = Callable[[Floats, Floats], Floats]
+
+_SAMPLED_CELLS = 4096
 
 
 @dataclass(frozen=True)
@@ -52,14 +56,14 @@ class Local:
         """The trend, resting on no other wells than these."""
         return self.trend and self.trend._restricted_to(wells)
 
-    def _updates(self, kriging: Kriging) -> list[_Update]:
+    def _updates(self, kriging: Kriging) -> list[Update]:
         """Each set of soft data works on what those before it left."""
-        updates: list[_Update] = []
+        updates: list[Update] = []
         for data in self.soft:
             updates.append(data._applied(self._after(tuple(updates)), kriging))
         return updates
 
-    def _after(self, updates: Sequence[_Update]) -> Proportions:
+    def _after(self, updates: Sequence[Update]) -> Proportions:
         def at(where: Floats) -> Floats:
             shares = self.trend._at(where) if self.trend else np.tile(self.chain.proportions, (len(where), 1))
             for update in updates:
@@ -67,6 +71,11 @@ class Local:
             return shares
 
         return at
+
+    def soft_update(self, kriging: Kriging) -> Update:
+        """What all the soft data together make of the proportions at some points."""
+        updates = self._updates(kriging)
+        return lambda where, start: reduce(lambda shares, update: update(where, shares), updates, start)
 
     def predict(self, kriging: Kriging, wells: Wells | None, where: Floats, noise: float) -> Floats:
         local = self._after(self._updates(kriging))
@@ -96,6 +105,8 @@ class Local:
         """The proportions that the active cells should have, or None where soft data have a say."""
         if self.soft or self.trend is None:
             return None if self.soft else self.chain.proportions
+        if isinstance(self.trend, RandomTrend):
+            return np.asarray(self.trend._at(sample_of_cells(grid, _SAMPLED_CELLS)).mean(axis=0))
         layers, active = (
             self.trend._layers(grid),
             np.broadcast_to(True if grid.active is None else grid.active, grid.shape),

@@ -72,6 +72,25 @@ def points(x: Any, y: Any, z: Any) -> Floats:
     return found
 
 
+def sample_of_cells(grid: Grid, count: int = 1 << 14) -> Floats:
+    """The centres of at most `count` active cells, which stand for all."""
+    cells = np.arange(grid.size) if grid.size <= count else np.random.Generator(np.random.PCG64(0)).integers(grid.size, size=count)
+    if grid.active is not None:
+        active = np.flatnonzero(grid.active)
+        cells = active if len(active) <= count else active[cells % len(active)]
+    layer, row, column = np.unravel_index(cells, grid.shape)
+    return points(*grid.to_world(grid.x[column], grid.y[row]), grid.z[layer])
+
+
+def sample_of_logs(wells: Wells, count: int = 1 << 12) -> Floats:
+    """Points spread evenly over the logged length, and one in each interval."""
+    table = wells.intervals
+    ends = np.cumsum((table.top - table.base).to_numpy())
+    along = np.r_[(np.arange(count) + 0.5) * ends[-1] / count, ends - (table.top - table.base) / 2]
+    rows = np.searchsorted(ends, along)
+    return points(table.x.to_numpy()[rows], table.y.to_numpy()[rows], table.base.to_numpy()[rows] + ends[rows] - along)
+
+
 def grid_to_json(grid: Grid) -> dict[str, Any]:
     """The geometry, without the active cells: the arguments of `Grid`."""
     return {name: getattr(grid, name) for name in ("nx", "ny", "nz", "dx", "dy", "dz", "origin", "rotation")}

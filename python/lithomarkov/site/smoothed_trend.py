@@ -1,4 +1,4 @@
-"""The trend that is estimated from wells: a weighted mean of their logs."""
+"""The trend that models of format version 1 hold: a weighted mean of the logs."""
 
 import math
 import string
@@ -60,7 +60,7 @@ class SmoothedTrend(Trend):
         shares[order] = self._smoother.at(*self._scaled(where[order]))
         return shares
 
-    def _typical(self) -> tuple[Floats, Floats, float]:
+    def _typical(self, where: Floats | None = None) -> tuple[Floats, Floats, float]:
         """The box around the logs, up to the top of the nearest one."""
         logs = self._logs
         low, high = logs.places.min(axis=0), logs.places.max(axis=0)

@@ -57,8 +57,11 @@ class Trend(ABC):
         """The same trend in the order of a model's facies."""
 
     @abstractmethod
-    def _typical(self) -> tuple[Floats, Floats, float]:
-        """Proportions (place, facies) at places that stand for all, those a step above them, and the step."""
+    def _typical(self, where: Floats | None = None) -> tuple[Floats, Floats, float]:
+        """Proportions (place, facies) at places that stand for all, those a step above them, and the step.
+
+        A given trend may reach far beyond the site, and is read `where` it is used, if that is known.
+        """
 
     def _restricted_to(self, wells: Wells | None) -> "Trend | None":
         """The same trend, resting on no other wells than these."""
@@ -74,6 +77,13 @@ class _Given(Trend):
     @property
     def notes(self) -> list[str]:
         return list(self._shares.notes)
+
+    @abstractmethod
+    def _everywhere(self) -> Floats: ...
+
+    def _typical(self, where: Floats | None = None) -> tuple[Floats, Floats, float]:
+        proportions = self._everywhere() if where is None else self._at(where)
+        return proportions, proportions, 0
 
 
 class _Curve(_Given):
@@ -94,9 +104,8 @@ class _Curve(_Given):
     def _at(self, where: Floats) -> Floats:
         return self._curve(where[:, 2])
 
-    def _typical(self) -> tuple[Floats, Floats, float]:
-        shares = self._curve(np.linspace(self._z[0], self._z[-1], 1000))
-        return shares, shares, 0
+    def _everywhere(self) -> Floats:
+        return self._curve(np.linspace(self._z[0], self._z[-1], 1000))
 
     def _layers(self, grid: Grid) -> LocalProportions:
         curve = self._curve(grid.z)
@@ -132,9 +141,8 @@ class _Array(_Given):
         parts = (w * uv * values[:, k, j, i] for k, w in self._brackets(0, where[:, 2]) for j, i, uv in corners)
         return np.transpose(sum(parts))
 
-    def _typical(self) -> tuple[Floats, Floats, float]:
-        shares = self._shares.values.reshape(len(self._shares.values), -1).T
-        return shares, shares, 0
+    def _everywhere(self) -> Floats:
+        return self._shares.values.reshape(len(self._shares.values), -1).T
 
     def _layers(self, grid: Grid) -> LocalProportions:
         values = self._shares.values

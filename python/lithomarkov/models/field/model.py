@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
-from functools import cached_property
+from textwrap import indent
 from typing import Any, Literal, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..._checks import Floats, finite, floats, frozen, one_of
+from ..._progress import Progress, stages
 from ...chains import ContinuousChain
 from ...chains.first_order import AnyChain
 from ...chains.stored import chain_from_json, chain_to_json
@@ -17,21 +19,30 @@ from ...errors import InputError, listed, warn
 from ...grids.grid import Grid
 from ...labels import Cells
 from ...site.contact_factors import contact_factors, with_contacts
-from ...site.fitting import fit_site
+from ...site.disagreement import disagreeing_logs
+from ...site.fitting import STAGES, fit_site, trend_in_strata
 from ...site.kriging import Kriging
 from ...site.local_proportions import Local
-from ...site.places import Bedding, points
+from ...site.places import Bedding, points, sample_of_cells, sample_of_logs
+from ...site.random_trend.model import RandomTrend
+from ...site.random_trend.sampler import SiteSampler
 from ...site.soft import SoftData
 from ...site.stored import soft_from_json, soft_to_json, trend_from_json, trend_to_json
-from ...site.trend import Trend
-from ...wells import Wells
+from ...site.strata.model import Strata
+from ...site.trend import LocalProportions, Trend
+from ...wells import TOUCHING, Wells
 from ..base import Model
 from ..options import check_options
+from ..sampler import Sampler
 from .axes import field_chains
+from .on_site import ChainBodies, TrendBodies
 from .options import Options
 from .sampler import FieldSampler
 
 Angle = float | Floats
+_Chains = tuple[ContinuousChain, ContinuousChain, ContinuousChain]
+
+_FITTED = Options(force_proportions=False)
 
 
 class MarkovField(Model):
@@ -44,6 +55,10 @@ class MarkovField(Model):
     degrees. Each is a number, or an array that broadcasts to the grid's (z, y, x). A `trend` makes the proportions
     vary from place to place, and `soft` data then move them. `noise` is the share of a log that `predict` puts down
     to chance, away from the hole itself.
+
+    With `strata`, each realization has its own surfaces, and each unit its own facies and layering. `bodies` says what
+    draws the beds and lenses: the "chains", or the "trend" that `fit` estimated, which leaves out the logs' noise and
+    what is finer than a cell.
 
     `neighbours` cells inform each draw, and `sweeps` of quenching follow. With `force_proportions` every realization
     has the expected proportions, as in T-PROGS; without, they vary as the model and the data imply.
@@ -61,6 +76,8 @@ class MarkovField(Model):
         trend: Trend | None = None,
         soft: SoftData | Sequence[SoftData] | None = None,
         noise: float = 0,
+        strata: Strata | None = None,
+        bodies: Literal["chains", "trend"] = "chains",
         neighbours: int = Options.neighbours,
         sweeps: int = Options.sweeps,
         force_proportions: bool = True,
@@ -79,7 +96,10 @@ class MarkovField(Model):
         if not 0 <= self._noise < 1:
             raise InputError(f"noise is {noise!r}; give a share from 0 to less than 1.")
         self._leader = list(self._chains.values())[-1]
-        self._local = Local.checked(self._leader, trend, soft)
+        self._local = Local.checked(self._leader, trend_in_strata(trend, strata), soft)
+        self._bodies = one_of(bodies, "bodies", ("chains", "trend"))
+        if self._bodies == "trend" and (self._local.soft or not isinstance(self.trend, RandomTrend)):
+            raise InputError('bodies="trend" needs a trend that `fit` estimated, and takes no soft data; use "chains".')
         own = [note for chain in self._chains.values() for note in chain.notes]
         super().__init__(self._leader.facies, [*own, *repairs, *self._local.notes, *notes])
 
@@ -90,28 +110,51 @@ class MarkovField(Model):
         *,
         lateral_lengths: LateralLengths | None = None,
         trend: Trend | Literal["auto", "wells"] | None = "auto",
+        strata: Strata | Literal["auto"] | None = "auto",
         azimuth: ArrayLike | None = None,
         dip: ArrayLike = 0,
+        progress: Progress = None,
         **options: Any,
     ) -> Self:
         """The model of the wells: the vertical chain from their beds, and the rest from how they predict each other.
 
-        With `trend="auto"` a trend is estimated, and kept if it clearly predicts held-out wells better than a
-        stationary model; "wells" keeps it in any case. What is given is not fitted. The other options are the
-        constructor's, but `force_proportions` is false unless it is set.
+        Parameters
+        ----------
+        wells : Wells
+        lateral_lengths, azimuth, dip : optional
+            As in the constructor. What is given is not fitted.
+        trend : "auto", "wells", Trend or None
+            "auto" estimates one unless the logs could come from a stationary field, and "wells" in any case.
+        strata : "auto", Strata or None
+            "auto" takes the logs' own units, or those that their facies support. With a `trend` that is given or
+            None, it takes none.
+        progress : bool or callable, optional
+            As in `simulate`.
+        **options
+            The constructor's, but `force_proportions` is false unless it is set. The trend draws the bodies of a site
+            with strata or noise, unless an option is given that only the chains can follow.
         """
         if isinstance(trend, str):
             trend = None if one_of(trend, "trend", ("auto", "wells", "none")) == "none" else trend
+        if isinstance(strata, str):
+            strata = None if one_of(strata, "strata", ("auto", "none")) == "none" else strata
         check_options(cls, options)
         z = ContinuousChain.fit(wells)
+        bodies = one_of(options.pop("bodies"), "bodies", ("chains", "trend")) if "bodies" in options else None
         options = {"force_proportions": False, "azimuth": azimuth, "dip": dip} | options
         # This checks all that was given before the long part begins.
-        draft = cls(z=z, lateral_lengths=lateral_lengths, trend=None if isinstance(trend, str) else trend, **options)
+        given: dict[str, Any] = {name: one for name, one in (("trend", trend), ("strata", strata)) if not isinstance(one, str)}
+        draft = cls(z=z, lateral_lengths=lateral_lengths, **given, **options)
         bedding = draft._bedding
         if bedding is None and lateral_lengths is None:
             raise InputError("The fit cannot follow an azimuth or a dip that varies; give lateral_lengths as well.")
         free = azimuth is None and bedding == Bedding()
-        fitted = fit_site(wells, z, lateral_lengths, trend, None if free else bedding or Bedding())
+        for_chains = lateral_lengths is not None or draft._local.soft or draft._options != _FITTED or "noise" in options
+        if bodies is None and (for_chains or not isinstance(trend, str)):
+            bodies = "chains"
+        with stages(progress, STAGES, "Fitting") as advance:
+            tilt = None if free else bedding or Bedding()
+            fitted = fit_site(wells, z, lateral_lengths, tilt, trend, strata, bodies=bodies, advance=advance)
         lateral = fitted.lateral
         warn(lateral.doubts)
         if free:
@@ -120,7 +163,7 @@ class MarkovField(Model):
             options["azimuth"] = 0
         options["notes"] = [*lateral.doubts, *options.get("notes", ())]
         options.setdefault("noise", fitted.noise)
-        return cls(x=lateral.x, y=lateral.y, z=z, trend=fitted.trend, **options)
+        return cls(x=lateral.x, y=lateral.y, z=z, trend=fitted.trend, bodies=fitted.bodies, **options)
 
     @property
     def x(self) -> ContinuousChain | None:
@@ -146,14 +189,52 @@ class MarkovField(Model):
     def trend(self) -> Trend | None:
         return self._local.trend
 
+    @property
+    def strata(self) -> Strata | None:
+        return self.trend.site.strata if isinstance(self.trend, RandomTrend) else None
+
+    @property
+    def noise(self) -> float:
+        """The part of a log's variance that even the hole beside it does not share."""
+        return self._noise
+
+    @property
+    def bodies(self) -> str:
+        return self._bodies
+
+    @staticmethod
+    def disagreeing_logs(wells: Wells) -> pd.DataFrame:
+        """The wells, with those first that are most worth checking.
+
+        Returns
+        -------
+        DataFrame
+            `well`, `x` and `y`; the length `compared`, along which most of the nearest logs agree with each other; the
+            length `differing` from them; and the `disagreement`, from 0 to 1.
+        """
+        return disagreeing_logs(wells)
+
     def predict(self, wells: Wells | None, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> Floats:
         """The probabilities (point, facies) at any points, given the wells. Columns are in the order of `facies`."""
         where = points(x, y, z)
         if wells is not None and not isinstance(wells, Wells):
             raise InputError(f"wells is a {type(wells).__name__}; give what read_wells returned, or None.")
+        if self._bodies == "trend" and isinstance(self.trend, RandomTrend):
+            return self.trend.predict(wells, where)
         if self._bedding is None:
             raise InputError("predict has no grid for an azimuth or a dip that varies; use summarize(simulate(...)).")
-        return self._local.predict(Kriging(self._body_chains, self._bedding), wells, where, self._noise)
+        logged = None if wells is None else sample_of_logs(wells)
+        if logged is not None and len(where):
+            spans = np.ptp(self._bedding.flattened(np.vstack([logged, where])), axis=0)
+            self._require_chains(spans > TOUCHING, "The wells and the points lie apart along")
+        return self._local.predict(Kriging(self._body_chains(logged), self._bedding), wells, where, self._noise)
+
+    def _require_chains(self, spanned: Iterable[bool], subject: str) -> None:
+        if absent := [axis for axis, spans in zip("xyz", spanned, strict=True) if spans and axis not in self._chains]:
+            raise InputError(
+                f"{subject} {absent[0]}, and the model has no chain for {listed(absent)}; give a chain for each axis, "
+                "or z and lateral_lengths."
+            )
 
     @property
     def _bedding(self) -> Bedding | None:
@@ -162,30 +243,38 @@ class MarkovField(Model):
             return None
         return Bedding(self._azimuth or 0, self._dip)
 
-    @cached_property
-    def _body_chains(self) -> tuple[ContinuousChain, ContinuousChain, ContinuousChain]:
+    def _body_chains(self, where: Floats | None) -> _Chains:
+        """Those that, around the trend at these points, give the model's own."""
         x, y, z = (self._chains.get(axis, self._leader) for axis in "xyz")
         if self.trend is not None:
-            factors = contact_factors(self._leader, self.trend)
+            factors = contact_factors(self._leader, self.trend, where)
             x, y, z = (with_contacts(chain, factors) for chain in (x, y, z))
         return x, y, z
 
-    def make_sampler(self, grid: Grid, hard: Cells, threads: int) -> FieldSampler:
-        sizes = dict(zip("zyx", grid.shape, strict=True))
-        if absent := [axis for axis in "xyz" if axis not in self._chains and sizes[axis] > 1]:
-            raise InputError(
-                f"The grid has {sizes[absent[0]]} cells along {absent[0]}, and the model no chain for {listed(absent)};"
-                " give a chain for each axis, or z and lateral_lengths."
-            )
+    def make_sampler(self, grid: Grid, hard: Cells, threads: int) -> Sampler:
+        site = SiteSampler(self.trend.site, grid, hard) if isinstance(self.trend, RandomTrend) else None
+        if site and self._bodies == "trend":
+            return TrendBodies(site, hard)
+        self._require_chains([size > 1 for size in grid.shape[::-1]], "The grid has several cells along")
         azimuth = -grid.rotation if self._azimuth is None else self._azimuth
-        # Soft data spread along the usual direction of angles that vary.
-        bedding = Bedding(*(float(np.median(angle)) for angle in (azimuth, self._dip)))
-        local = self._local.layers(grid, lambda: Kriging(self._body_chains, bedding))
-        return FieldSampler(
-            self._body_chains, grid, hard, self._options, local=local, azimuth=azimuth, dip=self._dip, threads=threads
-        )
+        chains = self._body_chains(self.trend and sample_of_cells(grid))
+
+        def kriging() -> Kriging:
+            # Soft data spread along the usual direction of angles that vary.
+            return Kriging(chains, Bedding(*(float(np.median(angle)) for angle in (azimuth, self._dip))))
+
+        def bodies(own: Grid, data: Cells, local: LocalProportions | None, flattened: bool, threads: int) -> Sampler:
+            dip = 0 if flattened else self._dip
+            return FieldSampler(chains, own, data, self._options, local=local, azimuth=azimuth, dip=dip, threads=threads)
+
+        if site is None:
+            return bodies(grid, hard, self._local.layers(grid, kriging), False, threads)
+        soft = self._local.soft_update(kriging()) if self._local.soft else None
+        return ChainBodies(site, hard, bodies, soft, shear=self._bedding is not None)
 
     def target_statistics(self, grid: Grid) -> tuple[Floats | None, Mapping[str, ContinuousChain]]:
+        if self._bodies == "trend" or self.strata:
+            return self._local.mean_on(grid), {}
         along_grid = self._bedding is not None and not self._dip
         turn = 0 if self._azimuth is None or not along_grid else float(self._azimuth + grid.rotation) % 360
         round_bodies = self.x is not None and self.y is not None and np.allclose(self.x.rates, self.y.rates, atol=0)
@@ -196,10 +285,13 @@ class MarkovField(Model):
     def restricted_to(self, wells: Wells | None) -> Self:
         if (trend := self._local.trend_from(wells)) is self.trend:
             return self
-        return self.from_stored(self.to_stored() | {"trend": trend_to_json(trend)})
+        bodies = "chains" if trend is None else self._bodies
+        return self.from_stored(self.to_stored() | {"trend": trend_to_json(trend), "bodies": bodies})
 
     def to_stored(self) -> dict[str, Any]:
+        later = {"format_version": 2, "bodies": self._bodies} if isinstance(self.trend, RandomTrend) else {}
         return {
+            **later,
             **{axis: chain_to_json(chain) for axis, chain in self._chains.items()},
             "azimuth": None if self._azimuth is None else np.asarray(self._azimuth).tolist(),
             "dip": np.asarray(self._dip).tolist(),
@@ -216,7 +308,7 @@ class MarkovField(Model):
         trend = trend_from_json(stored["trend"])
         soft = [soft_from_json(data) for data in stored["soft"]]
         plain = {name: stored[name] for name in ("azimuth", "dip", "noise", "notes")}
-        return cls(x=x, y=y, z=z, trend=trend, soft=soft, **plain, **stored["options"])
+        return cls(x=x, y=y, z=z, trend=trend, soft=soft, bodies=stored.get("bodies", "chains"), **plain, **stored["options"])
 
     def __repr__(self) -> str:
         width = max(len("facies"), *(len(str(label)) for label in self._facies))
@@ -229,7 +321,10 @@ class MarkovField(Model):
             if angle is not None and np.any(angle):
                 span = f"{np.min(angle):.4g}" + (f" to {np.max(angle):.4g}" if np.ptp(angle) else "")
                 lines.append(f"  {name}: {span} degrees")
-        lines += [f"  {part}" for part in (self.trend or "No trend", *self._local.soft)]
+        noise = [f"Noise: {self._noise:.0%} of the logs' variance"] if self._noise else []
+        drawn = ["Bodies: drawn by the trend; the lengths above describe the logs"] if self._bodies == "trend" else []
+        parts = self.strata, self.trend or "No trend", *noise, *drawn, *self._local.soft
+        lines += [indent(str(part), "  ") for part in parts if part is not None]
         return "\n".join(lines + [f"  Note: {note}" for note in self._notes])
 
 

@@ -10,7 +10,7 @@ from ...labels import MISSING, Cells
 from ..boreholes import Boreholes, Indices
 from ..neighbours import nearest
 
-LAYERINGS = "flat", "along the ground", "along the top", "along the base", "along the middle"
+LAYERINGS = "that lie flat", "along the ground", "along the top", "along the base", "along the middle"
 FLAT, GROUND, TOP, BASE, MIDDLE = range(len(LAYERINGS))
 
 _NEIGHBOURS = 6

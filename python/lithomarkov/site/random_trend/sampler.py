@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,7 +38,7 @@ class SiteSampler:
         further = Boreholes.in_cells(grid, hard, site.holes)
         self.site = site = site if further is None else site.in_logs(site.holes.joined(further))
         places = np.column_stack([values.ravel() for values in grid.column_centres()])
-        self._grid, self._scaled, self._flat = grid, site.scaled(places), site.flat(places)
+        self.grid, self._scaled, self._flat = grid, site.scaled(places), site.flat(places)
         self._active = np.broadcast_to(True if grid.active is None else grid.active, grid.shape).reshape(grid.nz, -1)
         self._ground = _ground(site.holes, grid, places)
         self._surfaces = SurfaceSampler(site.strata.picked, grid, self._ground) if site.strata else None
@@ -56,7 +55,7 @@ class SiteSampler:
         if self.site.strata is None:
             return None
         found = np.where(self._active.any(axis=0), np.vstack([levels.T[1:], np.full(len(levels), np.nan)]), np.nan)
-        return found.reshape(-1, *self._grid.shape[1:]).astype(np.float32)
+        return found.reshape(-1, *self.grid.shape[1:]).astype(np.float32)
 
     def datums(self, unit: int, levels: Floats) -> Floats:
         """That of the unit's layering, in each column."""
@@ -64,7 +63,7 @@ class SiteSampler:
 
     def scores(self, levels: Floats, seed: int, columns: Indices | None = None) -> Iterator[Scores]:
         """In the active cells, a block at a time. Cells above the ground are like the one at the ground."""
-        grid, seeds = self._grid, _seeds(seed, 1 + self.site.count)[1:]
+        grid, seeds = self.grid, _seeds(seed, 1 + self.site.count)[1:]
         columns = np.arange(len(levels)) if columns is None else columns
         for block in np.array_split(columns, -(-len(columns) * grid.nz // _CELLS_AT_ONCE)):
             own, z = levels[block], np.minimum(grid.z, levels[block, :1] - 1e-6)
@@ -81,11 +80,10 @@ class SiteSampler:
         """(cell, member): what the noise and the scales finer than a cell make of the scores."""
         return probabilities(scores.values, self.site.trends[scores.unit].unshared(self._finest))
 
-    @cached_property
     def offsets(self) -> list[NDArray[np.float32]]:
         """Without noise, the largest score is too seldom a rare facies'. These restore each unit's proportions."""
         columns = np.flatnonzero(self._active.any(axis=0))
-        columns, count = columns[scattered_order(len(columns))], max(_PILOT_CELLS // self._grid.nz, 1)
+        columns, count = columns[scattered_order(len(columns))], max(_PILOT_CELLS // self.grid.nz, 1)
         pilots = [
             scores
             for seed in range(_PILOTS)
@@ -99,14 +97,6 @@ class SiteSampler:
                 offsets = _offsets(np.vstack([scores.values for scores in own]), offsets, wanted / wanted.sum())
             found.append(offsets.round(3).astype(np.float32))
         return found
-
-    def cells(self, levels: Floats, seed: int) -> Cells:
-        """The facies with the largest score."""
-        cells = np.full(self._grid.size, MISSING, np.uint8)
-        for scores in self.scores(levels, seed):
-            members = np.array(self.site.trends[scores.unit].members, np.uint8)
-            cells[scores.cells] = members[(scores.values + self.offsets[scores.unit]).argmax(axis=1)]
-        return cells.reshape(self._grid.shape)
 
 
 def _seeds(seed: int, count: int) -> list[int]:

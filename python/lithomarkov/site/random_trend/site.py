@@ -11,6 +11,7 @@ import numpy as np
 from ..._checks import Floats, finite, positive
 from ...errors import InputError
 from ...labels import Label, codes_of
+from ...wells import Wells
 from ..boreholes import Boreholes
 from ..places import Bedding, Ellipse, points
 from ..strata.chain import bases
@@ -95,6 +96,9 @@ class Site:
             trends.append(replace(trend, drawn=[code not in strays for code in trend.members]))
             advance()
         return replace(self, trends=tuple(trends))
+
+    def holes_of(self, wells: Wells) -> Boreholes:
+        return self.strata.holes_of(wells) if self.strata else Boreholes.of(wells, self.holes.facies)
 
     def in_logs(self, holes: Boreholes) -> Self:
         """The same units and scales, resting on other logs."""

@@ -21,9 +21,9 @@ def capping_facies(holes: Boreholes) -> int | None:
     return int(np.argmax(overlies * found)) if found.any() else None
 
 
-def with_cap(holes: Boreholes) -> Boreholes:
+def with_cap(holes: Boreholes, code: int | None) -> Boreholes:
     """Such beds named as the top unit, which they are whatever the surfaces around them suggest."""
-    cap = holes.codes == capping_facies(holes)
+    cap = holes.codes == code
     others = np.cumsum(~cap)
     on_top = cap & (others == np.r_[0, others][holes.starts[holes.column]])
     return replace(holes, units=np.where(on_top & (holes.units == MISSING), np.uint8(0), holes.units))

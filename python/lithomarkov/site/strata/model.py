@@ -28,6 +28,7 @@ STAGES = 2 * MOST_UNITS
 # The column of units is searched for in a sample of the wells, cut more coarsely.
 _SEARCHED_WELLS, _SEARCHED_PIECES, _PIECES = 160, 24, 40
 _SETTLING = 48
+_PURE = 0.9
 _SECOND_FACIES = 0.25  # The proportion from which it appears in a unit's name.
 
 
@@ -104,9 +105,15 @@ class Strata:
                 f"Units are found from at least {FEWEST_WELLS} wells, and there are fewer; name them in the logs with "
                 "read_wells(stratum=), or give picks."
             )
-        holes = with_cap(holes)
+        holes = with_cap(holes, capping_facies(holes))
         start = _searched(holes, names, count, advance)
         return cls(holes, names or _named_by_facies(start.units[:, :-1], holes.facies), start)
+
+    @classmethod
+    def supported(cls, wells: Wells, advance: Callable[[], object]) -> Self | None:
+        """The units that the facies show, if there are several."""
+        strata = cls.of(wells, advance)
+        return strata if len(strata.units) > 1 else None
 
     @property
     def units(self) -> list[str]:
@@ -137,11 +144,17 @@ class Strata:
         chief = pd.Series(parts.top - parts.base).groupby(bed).idxmax().to_numpy()
         found = np.zeros((len(self._units), len(self.holes.facies)), bool)
         found[parts.units[chief], parts.codes[chief]] = True
-        typical = self._start.units[:, :-1].argmax(axis=1)
-        if len(found) > 1 and (cap := capping_facies(self.holes)) == typical[0] and cap not in typical[1:]:
-            found[0], found[:, cap] = False, False
-        found[np.arange(len(found)), typical] = True
+        if self._cap is not None:
+            found[0], found[:, self._cap] = False, False
+        found[np.arange(len(found)), self._start.units[:, :-1].argmax(axis=1)] = True
         return found
+
+    @cached_property
+    def _cap(self) -> int | None:
+        """The facies that has the top unit to itself, and occurs in no other."""
+        chief, cap = self._start.units[:, :-1].argmax(axis=1), capping_facies(self.holes)
+        pure = self._start.units[0, chief[0]] > _PURE
+        return cap if len(chief) > 1 and pure and cap == chief[0] and cap not in chief[1:] else None
 
     @property
     def proportions(self) -> pd.DataFrame:
@@ -171,8 +184,16 @@ class Strata:
         labels = {"well": names.repeat(count), "x": x, "y": y, "unit": self._units * len(names)}
         return pd.DataFrame(labels | {name: values.ravel() for name, values in found.items()})
 
+    def holes_of(self, wells: Wells) -> Boreholes:
+        """The wells with what is known of their units, which for the strata's own logs may be given picks."""
+        holes = Boreholes.of(wells, self.facies, named.unit_numbers(wells, self._units))
+        known = self.holes.matches(holes)
+        own, others = self.holes.select(np.unique(known[known >= 0])), holes.select(np.flatnonzero(known < 0))
+        return replace(own.joined(others), ground=holes.ground)
+
     def in_logs(self, holes: Boreholes) -> Self:
         """The same units, picked in other logs."""
+        holes = holes if self._cap is None else with_cap(holes, self._cap)
         start = self.picked.state_at(holes, self._start.units)
         return type(self)(holes, self._units, start, self._notes)
 
