@@ -18,8 +18,9 @@ from .logs import Logs
 from .places import Bedding, Ellipse
 from .random_trend.model import RandomTrend
 from .random_trend.site import Site
-from .stationarity import is_stationary
+from .stationarity import proportions_vary, spans_several_ranges
 from .strata import model as strata_model
+from .strata.capping import capping_facies
 from .strata.model import FEWEST_WELLS, Strata
 from .strata.named import logged_units
 from .trend import Trend
@@ -72,10 +73,13 @@ def fit_site(
         if not learn:
             return stationary
         holes = Boreholes.of(wells)
-        varies = not is_stationary(holes, tilt, _ellipse(logged or lateral), pooled_range(z))
-        if not (varies or trend == "wells" or (lateral.noise and not by_chains)):
-            return stationary
-        strata = Strata.supported(wells, advance) if varies and strata else None
+        ranges = _ellipse(logged or lateral)
+        unlike_a_field = bool(lateral.noise) or capping_facies(holes) is not None or proportions_vary(holes, tilt, ranges, pooled_range(z))
+        if not unlike_a_field and spans_several_ranges(holes, ranges):
+            if trend != "wells":
+                return stationary
+            strata = None
+        strata = Strata.supported(wells, advance, sheets=not unlike_a_field) if strata else None
     site = _site(wells, strata, tilt, lateral, turned=bedding is not None)
     spacing = float(np.median(site.holes.spacings))
     if by_chains or not (bodies or strata or lateral.noise):

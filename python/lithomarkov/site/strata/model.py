@@ -20,6 +20,7 @@ from . import named
 from .capping import capping_facies, with_cap
 from .chain import ABOVE, Frame, State, StrataChain, bases
 from .search import MOST_UNITS, Search, lengths_in_units, state_through
+from .support import Support
 from .surfaces import Picked
 
 MOST_NAMED_UNITS = 64
@@ -107,13 +108,30 @@ class Strata:
             )
         holes = with_cap(holes, capping_facies(holes))
         start = _searched(holes, names, count, advance)
-        return cls(holes, names or _named_by_facies(start.units[:, :-1], holes.facies), start)
+        found = cls(holes, names or _named_by_facies(start.units[:, :-1], holes.facies), start)
+        return found if names or count else found._without_lenses()
 
     @classmethod
-    def supported(cls, wells: Wells, advance: Callable[[], object]) -> Self | None:
-        """The units that the facies show, if there are several."""
+    def supported(cls, wells: Wells, advance: Callable[[], object], *, sheets: bool) -> Self | None:
+        """The units that the facies show, if they are more than noise; with `sheets`, only if they cross the site."""
         strata = cls.of(wells, advance)
-        return strata if len(strata.units) > 1 else None
+        if len(strata.units) == 1:
+            return None
+        support = strata._support
+        return strata if support.is_shared(strata.proportions.to_numpy()) and (support.are_sheets() or not sheets) else None
+
+    @cached_property
+    def _support(self) -> Support:
+        return Support(self.holes, self.picked)
+
+    def _without_lenses(self) -> Self:
+        """A unit that the other logs cannot place is a lens. It joins a neighbour, and is left to the trend."""
+        strata = self
+        while len(strata.units) > 1 and (lens := strata._support.worst_lens(first=int(self._cap is not None))) is not None:
+            chain = StrataChain(self.holes, _PIECES)
+            start = Search(chain, lambda: None).without(strata._start, lens, keep_top=self._cap is not None)
+            strata = type(self)(self.holes, _named_by_facies(start.units[:, :-1], self.facies), start)
+        return strata
 
     @property
     def units(self) -> list[str]:

@@ -119,6 +119,12 @@ class Search:
         settled = (self.settled(column.state) for column in glanced[:_SHORTLIST])
         return max(settled, key=lambda column: column.score, default=None)
 
+    def without(self, state: State, unit: int, *, keep_top: bool) -> State:
+        """With one unit joined to that above or below it, whichever fits better."""
+        joined = list(self._removals(state))
+        joined = joined[max(unit - 1, keep_top) : unit + 1] or joined
+        return max(map(self.settled, joined), key=lambda column: column.score).state
+
     def _cost(self) -> float:
         """Of one unit, by Schwarz's criterion: its chief proportions, and its surface's level, dip and roughness."""
         return 0.5 * (min(len(self._holes.facies), 4) + 4) * float(np.log(len(self._holes)))

@@ -13,7 +13,7 @@ from ... import _engine
 from ..._checks import Floats
 from ...grids.grid import Grid
 from ..boreholes import Boreholes, Indices
-from ..neighbours import nearest, nearest_earlier, scattered_order
+from ..neighbours import Neighbours, nearest, nearest_earlier, scattered_order
 from .chain import ABOVE, COVARIANCE, COVARIANCES, GROUND, NEIGHBOURS, SCALE, Frame, State, StrataChain, bases
 
 # On a grid a column is conditioned on both picks and earlier columns: the picks alone know where the surface is, and
@@ -69,7 +69,7 @@ class Picked:
     def count(self) -> int:
         return self.levels.shape[2]
 
-    def conditionals(self, places: Floats, neighbours: np.ndarray) -> list["_engine.site.Conditionals"]:
+    def conditionals(self, places: Floats, neighbours: Neighbours) -> list["_engine.site.Conditionals"]:
         """For each surface. Those with one covariance share them."""
         scaled, kinds = self.frame.scaled(np.vstack([self.places, places])), self.surfaces[0, :, COVARIANCE].astype(int)
         made = {
@@ -94,8 +94,18 @@ class Picked:
     def spread_at(self, places: Floats, ground: Floats, ground_error: Floats) -> Floats:
         """Equally likely levels (draw, place, surface) as new holes would log them, each place by itself. The ground
         comes first. All places use the same normals, so that a map of any statistic is smooth."""
+        return self._spread(places, nearest(self.places, places, 2 * NEIGHBOURS), ground, ground_error)
+
+    def left_out(self, columns: Indices) -> Floats:
+        """The same in some of the holes themselves, from the other holes alone."""
+        places, ground = self.places[columns], self.covariates[columns, GROUND] + self.frame.ground
+        near = nearest(self.places, places, 2 * NEIGHBOURS)
+        near[(self.places[near] == places[:, None]).all(axis=2)] = -1
+        return self._spread(places, near, ground, np.zeros(len(places)))
+
+    def _spread(self, places: Floats, neighbours: Neighbours, ground: Floats, ground_error: Floats) -> Floats:
         states, count = len(self.levels), self.count
-        conditionals = self.conditionals(places, nearest(self.places, places, 2 * NEIGHBOURS))
+        conditionals = self.conditionals(places, neighbours)
         covariates = self.frame.covariates(places, ground)
         nuggets = COVARIANCES[self.surfaces[0, :, COVARIANCE].astype(int), 2]
         spreads = np.sqrt(np.square([one.spreads() for one in conditionals]) + nuggets[:, None])
