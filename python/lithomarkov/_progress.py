@@ -18,7 +18,9 @@ def check_progress(progress: Progress) -> None:
 
 
 @contextmanager
-def reporting(progress: Progress, done: int, total: int, title: str = "Simulating") -> Iterator[Callable[[], object] | None]:
+def reporting(
+    progress: Progress, done: int, total: int, title: str = "Simulating"
+) -> Iterator[Callable[[], object] | None]:
     """Yield what to call after each step, or None if nobody is watching."""
     if callable(progress):
         counts = iter(range(done + 1, total + 1))

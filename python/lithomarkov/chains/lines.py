@@ -13,6 +13,7 @@ from .._checks import Floats, floats
 from ..errors import InputError, listed
 from ..labels import MISSING, Label, as_label, check_count, check_labels, codes_of
 from ..wells import TOUCHING, Wells
+from .beds import ends_at_ground
 
 # A result is a mapping too, which spares importing xarray.
 Source = Wells | ArrayLike | Sequence[Any] | Mapping[Any, Any]
@@ -29,6 +30,11 @@ class Lines:
     names: Sequence[str]
     spacing: float | None  # Of the cells or samples, if there are any.
     located: bool = True  # Whether x and y are map positions of upright lines.
+    from_ground: bool = False  # Whether the lines are wells.
+
+    @property
+    def ends_at_ground(self) -> NDArray[np.bool_]:
+        return ends_at_ground(self.beds, len(self.facies)) if self.from_ground else np.zeros(len(self.beds), bool)
 
 
 def is_image(source: object) -> bool:
@@ -41,7 +47,8 @@ def from_wells(wells: Wells, boundaries: Sequence[Boundary]) -> Lines:
     for boundary in boundaries:
         beds = _cut(beds, _levels(boundary, beds.x.to_numpy(), beds.y.to_numpy(), beds.well))
     number = pd.Index(wells.names).get_indexer(pd.Index(beds.well))
-    return Lines(beds.drop(columns="facies").assign(well=number), tuple(wells.facies), wells.names, wells.step)
+    beds = beds.drop(columns="facies").assign(well=number)
+    return Lines(beds, tuple(wells.facies), wells.names, wells.step, from_ground=True)
 
 
 def from_transects(source: Any, facies: Iterable[Label] | None, spacing: float) -> Lines:

@@ -60,13 +60,15 @@ def resample_wells(lines: Lines, hit: pd.DataFrame, downward: bool, level: float
         by_well(touching, touching.code * count + touching.above, 1),
         by_well(stepping, stepping.code * count + stepping.above, 1)
         + by_well(hit, hit.code * (count + 1), hit.samples - 1),
+        by_well(beds, beds.code, lines.ends_at_ground),
     ]
     stacked, random = sparse.vstack(tables, format="csr"), generator(rng)
     drawn = (np.bincount(random.integers(len(present), size=len(present)), minlength=len(present)) for _ in range(n))
-    sums = np.array([stacked @ times for times in drawn]).reshape(n, 3, count, count)
+    sums = np.array([stacked @ times for times in drawn]).reshape(n, 4, count, count)
     thickness = sums[:, 0, 0]
     contacts, steps = (sums[:, table].swapaxes(1, 2) if downward else sums[:, table] for table in (1, 2))
-    estimates = by_row(thickness), mean_thickness(thickness, contacts), by_row(steps, np.nan), by_row(contacts, np.nan)
+    lengths = mean_thickness(thickness, contacts, sums[:, 3, 0])
+    estimates = by_row(thickness), lengths, by_row(steps, np.nan), by_row(contacts, np.nan)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # What no resampling holds stays NaN.
         bounds = [np.nanquantile(values, [(1 - level) / 2, (1 + level) / 2], axis=0) for values in estimates]

@@ -92,7 +92,9 @@ class Succession(Shown):
     @property
     def mean_lengths(self) -> Floats:
         """Length per bed, where an end that is cut off does not count as one. NaN for a facies with no contact."""
-        return mean_thickness(total_thickness(self._lines.beds, len(self.facies)), self.embedded_counts)
+        beds, count = self._lines.beds, len(self.facies)
+        at_ground = np.bincount(beds.code, self._lines.ends_at_ground, count).astype(np.float64)
+        return mean_thickness(total_thickness(beds, count), self.embedded_counts, at_ground)
 
     def declustered_proportions(self, cell: float | None = None) -> Floats:
         """Proportions in which wells that share a map `cell` share its weight; by default the wells' mean spacing."""

@@ -16,6 +16,7 @@ _COMMANDS = {
     "demo": "Run the main job on a synthetic site.",
     "classify": "Show the class that each description or code gets.",
     "analyze": "Markov statistics of a succession.",
+    "strata": "Find the stratigraphic units in wells, and their picks.",
     "fit": "Fit a model to wells or a training image, and save it.",
     "simulate": "Make an ensemble from wells, a training image or a saved model.",
     "validate": "Score a method on held-out wells.",

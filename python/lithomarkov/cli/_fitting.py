@@ -9,17 +9,19 @@ import click
 import xarray as xr
 
 from .. import models
+from ..errors import InputError
 from ..models import Model
 from ..wells import Wells
 from ._flags import bundled, note_unused, points_or_none, refuse_unused, surface
 from ._models import checked_options, learns_from_image, method_options, model_class
 from ._output import say
 from ._sources import is_grid_file, read_grid_file, read_wells
+from ._strata import STRATA_OPTIONS, StrataFlags
 from ._wells import as_flags
 
 
 @dataclass(frozen=True)
-class Fitting:
+class Fitting(StrataFlags):
     method: str | None
     options: dict[str, Any]
     zone_surface: tuple[str, ...]
@@ -34,13 +36,24 @@ class Fitting:
         checked_options(method, self.options)
         if learns_from_image(method):
             refuse_unused({"zone_surface": self.zone_surface}, "with a training image")
+        if "strata" not in inspect.signature(model_class(method).fit).parameters:
+            refuse_unused(self._strata_flags, f"with the method {method}")
+        elif self.zone_surface or "strata" in self.options:
+            refuse_unused(self._strata_flags, "with --zone-surface" if self.zone_surface else "with -O strata")
+        elif self.off and self.picks:
+            raise InputError("--picks gives units, and --strata none asks for none; leave one out.")
         if not self.zone_surface:
             refuse_unused({"layering": self.layering}, "without --zone-surface")
         return method
 
+    @property
+    def _strata_flags(self) -> dict[str, Any]:
+        return {"strata": self.strata, "picks": self.picks}
+
     def refuse_for_saved_model(self) -> None:
         flags = {"method": self.method, "option": self.options, "zone_surface": self.zone_surface}
-        refuse_unused(flags | {"layering": self.layering}, "with a saved model, which is already fitted")
+        flags |= self._strata_flags | {"layering": self.layering}
+        refuse_unused(flags, "with a saved model, which is already fitted")
 
     def note_unused(self, reading: Mapping[str, Any], *, image: bool, wells: bool) -> None:
         """Of the flags for a kind of input that the command was not given."""
@@ -69,8 +82,10 @@ class Fitting:
         say(model)
         return model
 
-    def fitted(self, method: str, source: Wells | xr.Dataset, threads: int | None) -> Model:
+    def fitted(self, method: str, source: Wells | xr.Dataset, threads: int | None, *, fold: bool = False) -> Model:
         kind, options = model_class(method), dict(self.options)
+        if isinstance(source, Wells) and (self.picks or self.strata not in (None, "auto")):
+            options["strata"] = None if self.off else self.found(source, fold=fold)
         if threads and "threads" in inspect.signature(kind.fit).parameters:
             options["threads"] = threads
         model: Model
@@ -87,6 +102,7 @@ fitting_options = bundled(
     "fitting",
     Fitting,
     method_options,
+    *STRATA_OPTIONS,
     click.option(
         "--zone-surface",
         multiple=True,

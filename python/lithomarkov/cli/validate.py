@@ -68,7 +68,7 @@ def command(
         fitting.refuse_for_saved_model()
     elif learns_from_image(method := fitting.method_for(sources[0])):
         raise InputError(f"The method {method} is not fitted to wells; fit it to its image, and give that as --model.")
-    model = load(saved) if saved is not None else lambda known: fitting.fitted(method, known, threads)
+    model = load(saved) if saved is not None else lambda known: fitting.fitted(method, known, threads, fold=True)
     fitting.note_unused(reading, image=False, wells=True)
     wells, grid = fitting.wells(sources, reading), None
     if any(value is not None for value in asdict(layout).values()):

@@ -176,6 +176,11 @@ def raster_of(surface: Surface) -> tuple[Floats, Geometry]:
     return surface._values, surface._grid
 
 
+def points_of(surface: Surface) -> Floats | None:
+    """The rows (x, y, z) of one that was made from points."""
+    return np.column_stack([surface._places, surface._heights]) if isinstance(surface, _Scattered) else None
+
+
 def surface_to_json(surface: Surface) -> Any:
     return surface._to_json()
 

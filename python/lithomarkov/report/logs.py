@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._checks import Floats
 from ..chains import quasi_independence_test
-from ..chains.beds import contact_counts, mean_thickness, total_thickness
+from ..chains.beds import contact_counts, ground_ends, mean_thickness, total_thickness
 from ..errors import InputWarning
 from ..labels import codes_of
 from ..wells import Wells
@@ -60,7 +60,7 @@ class LogSummary:
 
     @property
     def mean_thickness(self) -> Floats:
-        return mean_thickness(self.thickness, self.contacts)
+        return mean_thickness(self.thickness, self.contacts, ground_ends(self.beds, len(self.thickness)))
 
     def order_in_words(self) -> str:
         with warnings.catch_warnings(action="ignore", category=InputWarning):  # Its notes go on the page.

@@ -18,7 +18,10 @@ def bodies_around(trend: RandomTrend, z: ContinuousChain, stationary: Lateral) -
     usual = ASSUMED_RATIO * pooled_range(z)
     reach, factors = _residual_range(trend, usual), contact_factors(z, trend)
     pattern, shape = with_contacts(z.symmetrized(), factors), trend.site.shape
-    x, y = (with_contacts(pattern, pooled_range(pattern) / (size * (reach or usual)) / factors) for size in (shape.x, shape.y))
+    x, y = (
+        with_contacts(pattern, pooled_range(pattern) / (size * (reach or usual)) / factors)
+        for size in (shape.x, shape.y)
+    )
     ratio = float(np.dot(z.proportions, x.mean_lengths) / np.dot(z.proportions, z.mean_lengths))
     doubt = assumption("they show a trend, but no bodies around it that reach from one to the next", ratio)
     return Lateral(x, y, stationary.azimuth, () if reach else (doubt,), stationary.noise)
@@ -32,10 +35,14 @@ def _residual_range(trend: RandomTrend, usual: float) -> float | None:
     level = (z - flat[column])[:, None] + flat[near]
     codes = holes.codes_at(near, level)
     logged, residuals = codes != MISSING, np.zeros((*near.shape, len(holes.facies)))
-    residuals[logged] = np.eye(len(holes.facies))[codes[logged]] - trend.at(*holes.places[near[logged]].T, level[logged])
+    expected = trend.at(*holes.places[near[logged]].T, level[logged])
+    residuals[logged] = np.eye(len(holes.facies))[codes[logged]] - expected
+    # The trend was fitted to these logs. Its own variance is half of what they vary less around it than a new log
+    # would, and is missing from each product.
+    fitted = max(float((1 - np.square(expected).sum(axis=1) - np.square(residuals[logged]).sum(axis=1)).mean()) / 2, 0)
     sample, other = np.nonzero(logged & (near != column[:, None]))
     own, beside = residuals[sample, 0], residuals[sample, other]
-    products, variances = (own * beside).sum(axis=1), (own**2 + beside**2).sum(axis=1) / 2
+    products, variances = (own * beside).sum(axis=1) + fitted, (own**2 + beside**2).sum(axis=1) / 2 + fitted
     distance = np.hypot(*(scaled[column[sample]] - scaled[near[sample, other]]).T)
     ranges = np.geomspace(min(float(np.median(holes.spacings)) / 10, usual), holes.extent / 2, 60)
     correlations = np.exp(-distance / ranges[:, None])

@@ -23,7 +23,9 @@ def disagreeing_logs(wells: Wells) -> pd.DataFrame:
     votes = np.column_stack([(beside == code).sum(axis=1) for code in range(len(holes.facies))])
     agreed = (votes.max(axis=1) >= _QUORUM) & (2 * votes.max(axis=1) > (beside != MISSING).sum(axis=1))
     lengths = {"compared": agreed, "differing": agreed & (votes.argmax(axis=1) != samples.codes)}
-    table = pd.DataFrame({name: np.bincount(samples.column, own, len(holes)) * samples.step for name, own in lengths.items()})
+    table = pd.DataFrame(
+        {name: np.bincount(samples.column, own, len(holes)) * samples.step for name, own in lengths.items()}
+    )
     table = table.assign(well=holes.names, x=holes.places[:, 0], y=holes.places[:, 1])
     table = table.groupby("well", sort=False).agg({"x": "mean", "y": "mean", "compared": "sum", "differing": "sum"})
     # One more bed that agrees keeps a short comparison from heading the list.

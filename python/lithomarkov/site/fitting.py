@@ -62,7 +62,9 @@ def fit_site(
     if lengths is None and logged:
         lateral = logged
     else:
-        lateral = Lateral(*(walther_chains(z, lengths or 0)[axis] for axis in "xy"), None, noise=logged.noise if logged else 0)
+        lateral = Lateral(
+            *(walther_chains(z, lengths or 0)[axis] for axis in "xy"), None, noise=logged.noise if logged else 0
+        )
     stationary = Fitted(lateral, trend if isinstance(trend, Trend) else None, lateral.noise)
     advance()
 
@@ -74,7 +76,11 @@ def fit_site(
             return stationary
         holes = Boreholes.of(wells)
         ranges = _ellipse(logged or lateral)
-        unlike_a_field = bool(lateral.noise) or capping_facies(holes) is not None or proportions_vary(holes, tilt, ranges, pooled_range(z))
+        unlike_a_field = (
+            bool(lateral.noise)
+            or capping_facies(holes) is not None
+            or proportions_vary(holes, tilt, ranges, pooled_range(z))
+        )
         if not unlike_a_field and spans_several_ranges(holes, ranges):
             if trend != "wells":
                 return stationary

@@ -53,7 +53,11 @@ def lateral_from_pairs(vertical: ContinuousChain, logs: Logs, *, turn: bool = Tr
     scan = [likelihood.changed(likelihood.prior, {_RATIO: ratio}) for ratio in np.arange(-3.0, 12, 0.5)]
     best = round_fit = likelihood.refined(min(scan, key=likelihood.deviance), round_free)
     noisy = likelihood.with_free_noise()
-    scan = [noisy.changed(best, {_RATIO: best[_RATIO] + step, _NOISE: noise}) for step in range(9) for noise in (0.2, 0.5, 0.8)]
+    scan = [
+        noisy.changed(best, {_RATIO: best[_RATIO] + step, _NOISE: noise})
+        for step in range(9)
+        for noise in (0.2, 0.5, 0.8)
+    ]
     with_noise = noisy.refined(min(scan, key=noisy.deviance), round_free)
     if pairs.size >= _FEWEST_PAIRS and noisy.deviance(with_noise) < likelihood.deviance(best) - _NOISE_GAIN:
         likelihood, best, round_fit = noisy, with_noise, with_noise

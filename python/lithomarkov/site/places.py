@@ -74,7 +74,11 @@ def points(x: Any, y: Any, z: Any) -> Floats:
 
 def sample_of_cells(grid: Grid, count: int = 1 << 14) -> Floats:
     """The centres of at most `count` active cells, which stand for all."""
-    cells = np.arange(grid.size) if grid.size <= count else np.random.Generator(np.random.PCG64(0)).integers(grid.size, size=count)
+    cells = (
+        np.arange(grid.size)
+        if grid.size <= count
+        else np.random.Generator(np.random.PCG64(0)).integers(grid.size, size=count)
+    )
     if grid.active is not None:
         active = np.flatnonzero(grid.active)
         cells = active if len(active) <= count else active[cells % len(active)]

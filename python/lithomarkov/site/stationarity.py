@@ -41,14 +41,16 @@ def _slices(values: Floats, count: int) -> Indices:
 
 
 def _all_groups(groups: Indices, indicators: Floats, correlation: Floats) -> float:
-    """The p-value of the sum of squares between the groups, as a scaled chi-square with its two moments (Satterthwaite 1946)."""
+    """The p-value of the sum of squares between the groups, by Satterthwaite's (1946) scaled chi-square."""
     members = groups[:, None] == np.unique(groups)
     contrasts = (members - members.mean(axis=0)) / np.sqrt(members.sum(axis=0))
     between, facies = contrasts.T @ correlation @ contrasts, np.atleast_2d(np.cov(indicators.T))
     mean, variance = np.trace(between) * np.trace(facies), 2 * np.square(between).sum() * np.square(facies).sum()
     if variance < 1e-12:
         return 1
-    return float(special.chdtrc(2 * mean**2 / variance, np.square(contrasts.T @ indicators).sum() * 2 * mean / variance))
+    return float(
+        special.chdtrc(2 * mean**2 / variance, np.square(contrasts.T @ indicators).sum() * 2 * mean / variance)
+    )
 
 
 def _oddest_group(groups: Indices, indicators: Floats, correlation: Floats) -> float:

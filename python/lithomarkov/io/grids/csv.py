@@ -15,7 +15,7 @@ _DECIMALS = 9  # Of coordinates: enough for any unit, and free of the noise of r
 
 
 def write(export: Export, path: PathLike) -> None:
-    grid, labels = export.grid, _as_text(export.labels)
+    grid, labels = export.grid, as_cells(export.labels)
     east, north, z = (number_words(axis.ravel().round(_DECIMALS)) for axis in (*grid.column_centres(), grid.z))
 
     def rows(index: int) -> Iterator[list[Words]]:
@@ -30,7 +30,7 @@ def write(export: Export, path: PathLike) -> None:
 
 def write_at(export: Export, path: PathLike, points: np.ndarray) -> None:
     """The values at `points`, rows (x, y, z), in their order. Those outside the active grid are left empty."""
-    labels, places = _as_text(export.labels), [number_words(axis) for axis in points.T]
+    labels, places = as_cells(export.labels), [number_words(axis) for axis in points.T]
     cell, inside = cells_at(export.grid, *points.T)
 
     def rows(index: int) -> list[list[Words]]:
@@ -51,7 +51,7 @@ def _write(export: Export, path: PathLike, realizations: Iterable[Iterable[list[
                 file.write(joined([np.full(len(columns[0]), str(number).encode())] * numbered + columns, b","))
 
 
-def _as_text(labels: Sequence[Label]) -> list[str]:
+def as_cells(labels: Sequence[Label]) -> list[str]:
     """Quoted, and with an apostrophe before what a spreadsheet would run as a formula."""
     formulas = [label for label in labels if isinstance(label, str) and label.lstrip().startswith(tuple("=+-@"))]
     if formulas:

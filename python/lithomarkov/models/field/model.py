@@ -143,7 +143,9 @@ class MarkovField(Model):
         bodies = one_of(options.pop("bodies"), "bodies", ("chains", "trend")) if "bodies" in options else None
         options = {"force_proportions": False, "azimuth": azimuth, "dip": dip} | options
         # This checks all that was given before the long part begins.
-        given: dict[str, Any] = {name: one for name, one in (("trend", trend), ("strata", strata)) if not isinstance(one, str)}
+        given: dict[str, Any] = {
+            name: one for name, one in (("trend", trend), ("strata", strata)) if not isinstance(one, str)
+        }
         draft = cls(z=z, lateral_lengths=lateral_lengths, **given, **options)
         bedding = draft._bedding
         if bedding is None and lateral_lengths is None:
@@ -265,7 +267,9 @@ class MarkovField(Model):
 
         def bodies(own: Grid, data: Cells, local: LocalProportions | None, flattened: bool, threads: int) -> Sampler:
             dip = 0 if flattened else self._dip
-            return FieldSampler(chains, own, data, self._options, local=local, azimuth=azimuth, dip=dip, threads=threads)
+            return FieldSampler(
+                chains, own, data, self._options, local=local, azimuth=azimuth, dip=dip, threads=threads
+            )
 
         if site is None:
             return bodies(grid, hard, self._local.layers(grid, kriging), False, threads)
@@ -308,7 +312,9 @@ class MarkovField(Model):
         trend = trend_from_json(stored["trend"])
         soft = [soft_from_json(data) for data in stored["soft"]]
         plain = {name: stored[name] for name in ("azimuth", "dip", "noise", "notes")}
-        return cls(x=x, y=y, z=z, trend=trend, soft=soft, bodies=stored.get("bodies", "chains"), **plain, **stored["options"])
+        return cls(
+            x=x, y=y, z=z, trend=trend, soft=soft, bodies=stored.get("bodies", "chains"), **plain, **stored["options"]
+        )
 
     def __repr__(self) -> str:
         width = max(len("facies"), *(len(str(label)) for label in self._facies))

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._checks import Floats
 from ...grids.grid import Grid
@@ -52,7 +53,9 @@ class TrendBodies(_OnSite):
 class ChainBodies(_OnSite):
     """The chains draw the bodies around the trend, in each unit on a grid whose layers follow the unit's."""
 
-    def __init__(self, site: SiteSampler, hard: Cells, bodies: BodySampler, soft: Update | None, *, shear: bool) -> None:
+    def __init__(
+        self, site: SiteSampler, hard: Cells, bodies: BodySampler, soft: Update | None, *, shear: bool
+    ) -> None:
         super().__init__(site, hard)
         self._hard, self._bodies, self._soft, self._shear = hard, bodies, soft, shear
 
@@ -71,27 +74,34 @@ class ChainBodies(_OnSite):
             proportions = np.zeros((len(inside), len(site.site.holes.facies)), np.float32)
             proportions[:, trend.members] = np.vstack([site.proportions(scores) for scores in own])
             if self._soft:
-                proportions[:, trend.members] = self._with_soft_data(inside, proportions, trend.members)
+                proportions[:, trend.members] = _moved(self._soft, grid, inside, proportions, trend.members)
             flattened = self._shear and trend.layering != FLAT
             lifts = np.round(site.datums(unit, levels) / grid.dz).astype(np.intp) if flattened else None
             own_grid, places = _own_grid(grid, inside, lifts)
-            hard, local = np.full(own_grid.shape, MISSING, np.uint8), np.empty((own_grid.size, proportions.shape[1]), np.float32)
-            hard.flat[places] = np.where(np.isin(self._hard.flat[inside], trend.members), self._hard.flat[inside], MISSING)
+            hard, local = (
+                np.full(own_grid.shape, MISSING, np.uint8),
+                np.empty((own_grid.size, proportions.shape[1]), np.float32),
+            )
+            hard.flat[places] = np.where(
+                np.isin(self._hard.flat[inside], trend.members), self._hard.flat[inside], MISSING
+            )
             local[:] = proportions.mean(axis=0)
             local[places] = proportions
             layers = local.reshape(*own_grid.shape, -1).transpose(0, 3, 1, 2)
-            drawn = self._bodies(own_grid, hard, layers.__getitem__, flattened, threads).draw(realization_seed(seed, unit), threads)
+            drawn = self._bodies(own_grid, hard, layers.__getitem__, flattened, threads).draw(
+                realization_seed(seed, unit), threads
+            )
             cells.flat[inside] = drawn.cells.flat[places]
             notes += drawn.notes
         return self._finished(cells, levels, tuple(dict.fromkeys(notes)))
 
-    def _with_soft_data(self, cells: Indices, proportions: np.ndarray, members: list[int]) -> Floats:
-        assert self._soft
-        grid = self._site.grid
-        layer, row, column = np.unravel_index(cells, grid.shape)
-        where = points(*grid.to_world(grid.x[column], grid.y[row]), grid.z[layer])
-        moved = self._soft(where, proportions.astype(np.float64))[:, members] + 1e-9 * proportions[:, members] + 1e-15
-        return np.asarray(moved / moved.sum(axis=1, keepdims=True))
+
+def _moved(soft: Update, grid: Grid, cells: Indices, proportions: NDArray[np.float32], members: list[int]) -> Floats:
+    """The members' proportions with soft data, which cannot bring a facies into a unit that lacks it."""
+    layer, row, column = np.unravel_index(cells, grid.shape)
+    where = points(*grid.to_world(grid.x[column], grid.y[row]), grid.z[layer])
+    moved = soft(where, proportions.astype(np.float64))[:, members] + 1e-9 * proportions[:, members] + 1e-15
+    return np.asarray(moved / moved.sum(axis=1, keepdims=True))
 
 
 def _own_grid(grid: Grid, cells: Indices, lifts: Indices | None) -> tuple[Grid, Indices]:

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import positive
+from ..._checks import Floats, positive
 from ...errors import InputError, warn
 from ...grids.grid import Grid
 from ...grids.surface import Surface, surface_from_json, surface_to_json
@@ -16,11 +16,13 @@ from ...wells import Wells
 from ..base import Model
 from ..field.model import MarkovField
 from ..loading import from_document
+from ..sampler import Sampler
 from ..storage import to_document
+from .drawn import DrawnZones, drawn_surfaces
 from .layering import Layering, for_each, layering_names
 from .parts import mean_thickness, part_in
 from .sampler import ZoneSampler, in_zone, zone_sampler
-from .stack import Boundary, Picked, Stack
+from .stack import Boundary, Picked, Stack, zone_numbers
 
 
 class Zones(Model):
@@ -35,6 +37,8 @@ class Zones(Model):
     top, base: surfaces for the layers of the outer zones to follow. They do not bound the grid.
     thickness: for each zone, or for all, that at which proportional layers have their model's bed thicknesses; by
         default the zone's mean on the grid.
+    draw_surfaces: each realization has its own version of the surfaces that were made from points or picks: through
+        them, as rough as they show, and less sure away from them.
     facies: the order of the result's labels; by default as the models bring them.
     """
 
@@ -49,10 +53,12 @@ class Zones(Model):
         top: Boundary | None = None,
         base: Boundary | None = None,
         thickness: float | Sequence[float | None] | None = None,
+        draw_surfaces: bool = False,
         facies: Iterable[Label] | None = None,
         notes: Iterable[str] = (),
     ) -> None:
         self._stack = Stack.checked(surfaces, top, base)
+        self._drawn = drawn_surfaces(self._stack.surfaces) if draw_surfaces else {}
         count = self._stack.count
         self._models = _checked_models(models, count)
         names, repairs = layering_names(layering, count, top is not None, base is not None)
@@ -84,6 +90,7 @@ class Zones(Model):
         layering: str | Sequence[str] = "flat",
         top: Picked | str | None = "wells",
         base: Picked | str | None = None,
+        draw_surfaces: bool = False,
         **options: Any,
     ) -> Self:
         """Fit each zone to the parts of the wells inside it, flattened as its layers run.
@@ -110,7 +117,7 @@ class Zones(Model):
                 models.append(_fitted(maker, part_in(wells, levels, zone, Layering(names[zone], sizes[zone])), options))
         found = [label for one in models for label in (one.facies if isinstance(one, Model) else [one])]
         facies = {str(label): label for label in (*wells.facies, *found)}.values()
-        outer: dict[str, Any] = {"top": stack.top, "base": stack.base}
+        outer: dict[str, Any] = {"top": stack.top, "base": stack.base, "draw_surfaces": draw_surfaces}
         return cls(
             models, stack.surfaces, layering=names, thickness=sizes, facies=facies, notes=notes + filled, **outer
         )
@@ -124,12 +131,15 @@ class Zones(Model):
         return list(self._stack.surfaces)
 
     def numbers(self, grid: Grid) -> NDArray[np.uint8]:
-        """The zone of each cell (z, y, x), by its centre; `MISSING` in inactive cells."""
+        """The zone of each cell (z, y, x), by its centre; `MISSING` in inactive cells.
+
+        Surfaces that are drawn anew count as they were given. The `unit_base` of a result has each realization's.
+        """
         if not isinstance(grid, Grid):
             raise InputError(f"grid is a {type(grid).__name__}; give a Grid.")
-        _, zones, notes = self._stack.on_grid(grid)
+        levels, notes = self._stack.on_grid(grid)
         warn(notes)
-        return np.where(True if grid.active is None else grid.active, zones.reshape(grid.shape), np.uint8(MISSING))
+        return np.where(True if grid.active is None else grid.active, zone_numbers(grid, levels), np.uint8(MISSING))
 
     def restricted_to(self, wells: Wells | None) -> Self:
         parts: list[Wells | None] = [None] * len(self._models)
@@ -141,10 +151,16 @@ class Zones(Model):
             for one, part in zip(self._models, parts, strict=True)
         ]
         stack = self._stack
-        return type(self)(models, stack.surfaces, top=stack.top, base=stack.base, **self._plain_options())
+        options = self._plain_options() | {"draw_surfaces": bool(self._drawn)}
+        return type(self)(models, stack.surfaces, top=stack.top, base=stack.base, **options)
 
-    def make_sampler(self, grid: Grid, hard: Cells, threads: int) -> ZoneSampler:
-        return zone_sampler(self._models, self._layerings, self._stack, self.facies, grid, hard, threads)
+    def make_sampler(self, grid: Grid, hard: Cells, threads: int) -> Sampler:
+        levels, notes = self._stack.on_grid(grid)
+
+        def between(levels: Floats, threads: int) -> ZoneSampler:
+            return zone_sampler(self._models, self._layerings, (levels, notes), self.facies, grid, hard, threads)
+
+        return DrawnZones.on(grid, levels, self._drawn, between) if self._drawn else between(levels, threads)
 
     def _plain_options(self) -> dict[str, Any]:
         return {
@@ -156,12 +172,15 @@ class Zones(Model):
 
     def to_stored(self) -> dict[str, Any]:
         outer = {"top": self._stack.top, "base": self._stack.base}
-        return {
+        stored = {
             **self._plain_options(),
             **{name: None if surface is None else surface_to_json(surface) for name, surface in outer.items()},
             "surfaces": [surface_to_json(surface) for surface in self._stack.surfaces],
             "zones": [to_document(one) if isinstance(one, Model) else one for one in self._models],
         }
+        parts = [one for one in (stored["top"], *stored["surfaces"], *stored["zones"]) if isinstance(one, Mapping)]
+        later = self._drawn or any("smoothed" in one or one.get("format_version", 1) > 1 for one in parts)
+        return stored | ({"format_version": 2, "draw_surfaces": bool(self._drawn)} if later else {})
 
     @classmethod
     def from_stored(cls, stored: Mapping[str, Any]) -> Self:
@@ -171,6 +190,7 @@ class Zones(Model):
             [surface_from_json(surface) for surface in stored["surfaces"]],
             top=top,
             base=base,
+            draw_surfaces=stored.get("draw_surfaces", False),
             **{name: stored[name] for name in ("layering", "thickness", "facies", "notes")},
         )
 
@@ -183,7 +203,8 @@ class Zones(Model):
         for zone, (model, layering) in enumerate(zip(self._models, self._layerings, strict=True)):
             described = f"{layering.name} layering, {model!r}" if isinstance(model, Model) else f"only {model!r}"
             lines.append(indent(f"Zone {zone}: {described}", "  "))
-            lines += [f"  {surface!r}" for surface in self._stack.surfaces[zone : zone + 1]]
+            anew = ", drawn anew in each realization" * (zone in self._drawn)
+            lines += [f"  {surface!r}{anew}" for surface in self._stack.surfaces[zone : zone + 1]]
         return "\n".join([*lines, *(f"  Note: {note}" for note in self._own_notes)])
 
 

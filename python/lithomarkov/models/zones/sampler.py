@@ -12,12 +12,13 @@ from ..._resources import require_memory
 from ...errors import InputError, listed
 from ...grids.grid import Grid
 from ...labels import MISSING, Cells, Label, codes_of
+from ...site.strata.surfaces import unit_base
 from ..base import Model
 from ..runner.seeds import realization_seed
 from ..sampler import Diagnostic, Realization, Sampler
 from .layering import Layering
 from .parts import mean_thickness
-from .stack import Stack
+from .stack import limits, zone_numbers
 
 Indices = NDArray[np.intp]
 
@@ -74,6 +75,7 @@ class ZoneSampler:
     fixed: Cells  # The data, and the zones of one facies. Elsewhere `MISSING`.
     zones: Sequence[_Zone]
     notes: tuple[str, ...]
+    unit_base: NDArray[np.float32]
 
     def at(self, index: int) -> "ZoneSampler":
         zones = [
@@ -90,22 +92,24 @@ class ZoneSampler:
             cells.reshape(-1)[zone.cells] = zone.codes[drawn.cells.reshape(-1)[zone.places]]
             diagnostics |= {f"{name}_{zone.number}": value for name, value in drawn.diagnostics.items()}
             notes += [f"Zone {zone.number}: {note}" for note in drawn.notes]
-        return Realization(cells, diagnostics, tuple(notes))
+        units = tuple(f"zone {number}" for number in range(len(self.unit_base)))
+        return Realization(cells, diagnostics, tuple(notes), self.unit_base, units)
 
 
 def zone_sampler(
     models: Sequence[Model | Label],
     layerings: Sequence[Layering],
-    stack: Stack,
+    surfaces: tuple[Floats, list[str]],
     facies: Sequence[Label],
     grid: Grid,
     hard: Cells,
     threads: int,
 ) -> ZoneSampler:
-    levels, zone_of, notes = stack.on_grid(grid)
-    fixed, zones = hard.copy(), []
+    """`surfaces` are their levels in the grid's columns, and notes."""
+    levels, notes = surfaces[0], list(surfaces[1])
+    zone_of, fixed, zones = zone_numbers(grid, levels), hard.copy(), []
     for number, (model, layering) in enumerate(zip(models, layerings, strict=True)):
-        inside = zone_of.reshape(grid.shape) == number
+        inside = zone_of == number
         cells = np.flatnonzero(inside if grid.active is None else inside & grid.active)
         if not cells.size:
             notes.append(f"Zone {number} holds no active cell of the grid.")
@@ -128,4 +132,4 @@ def zone_sampler(
             data = np.full(own.shape, MISSING, np.uint8)
             data.reshape(-1)[places] = local[known]
             zones.append(_Zone(number, model.make_sampler(own, data, threads), codes, cells[free], places[free]))
-    return ZoneSampler(fixed, zones, tuple(notes))
+    return ZoneSampler(fixed, zones, tuple(notes), unit_base(grid, limits(levels)[1:-1]))

@@ -73,14 +73,18 @@ class Stack:
                 notes.append(f"{name} has no data in places; its nearest elevation was taken there.")
         return levels, notes
 
-    def on_grid(self, grid: Grid) -> tuple[Floats, NDArray[np.uint8], list[str]]:
-        """The `levels` of the columns, the zone of each cell as (layer, column), and notes."""
+    def on_grid(self, grid: Grid) -> tuple[Floats, list[str]]:
+        """The `levels` of its columns."""
         east, north = grid.column_centres()
-        levels, notes = self.levels(east.ravel(), north.ravel(), grid.active is None or grid.active.any(0).ravel())
-        zones = np.zeros((grid.nz, levels.shape[1]), np.uint8)
-        for limit in limits(levels)[1:-1]:
-            zones += grid.z[:, None] < limit
-        return levels, zones, notes
+        return self.levels(east.ravel(), north.ravel(), grid.active is None or grid.active.any(0).ravel())
+
+
+def zone_numbers(grid: Grid, levels: Floats) -> NDArray[np.uint8]:
+    """(z, y, x)"""
+    zones = np.zeros((grid.nz, levels.shape[1]), np.uint8)
+    for limit in limits(levels)[1:-1]:
+        zones += grid.z[:, None] < limit
+    return zones.reshape(grid.shape)
 
 
 def limits(levels: Floats) -> Floats:

@@ -107,4 +107,5 @@ class RandomTrend(Trend):
         if not laterals:
             return "Trend: the same proportions throughout each unit"
         layers = "within each unit" if self.site.strata else f"in layers {LAYERINGS[trends[0].layering]}"
-        return f"Trend: from {len(set(holes.names))} logs, at scales of {min(laterals):.4g} to {max(laterals):.4g}, {layers}"
+        scales = f"{min(laterals):.4g} to {max(laterals):.4g}"
+        return f"Trend: from {len(set(holes.names))} logs, at scales of {scales}, {layers}"

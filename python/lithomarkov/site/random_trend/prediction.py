@@ -52,7 +52,9 @@ def _in_columns(site: Site, places: Floats, column: Indices, z: Floats) -> Float
             datums = np.quantile(datums_of(number, flat, levels), _QUANTILES, axis=0)
             grounds = np.quantile(levels[..., 0], _QUANTILES, axis=0)[:, column[inside]]
             lines = [Lines.of(scaled, own, column[inside], z[inside]) for own in datums]
-            found[np.ix_(inside, unit.trend.members)] += chance[inside, None] * _in_unit(unit, lines, grounds > z[inside])
+            found[np.ix_(inside, unit.trend.members)] += chance[inside, None] * _in_unit(
+                unit, lines, grounds > z[inside]
+            )
     return found
 
 

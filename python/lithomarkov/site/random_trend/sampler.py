@@ -12,7 +12,7 @@ from ...labels import MISSING, Cells
 from ..boreholes import Boreholes, Indices
 from ..neighbours import scattered_order
 from ..strata.chain import bases
-from ..strata.surfaces import SurfaceSampler
+from ..strata.surfaces import SurfaceSampler, unit_base
 from .layering import datums_of
 from .site import Site
 from .unit import Lines, probabilities
@@ -52,10 +52,7 @@ class SiteSampler:
         return bases(np.column_stack([self._ground, *drawn]))
 
     def unit_base(self, levels: Floats) -> NDArray[np.float32] | None:
-        if self.site.strata is None:
-            return None
-        found = np.where(self._active.any(axis=0), np.vstack([levels.T[1:], np.full(len(levels), np.nan)]), np.nan)
-        return found.reshape(-1, *self.grid.shape[1:]).astype(np.float32)
+        return unit_base(self.grid, levels.T[1:]) if self.site.strata else None
 
     def datums(self, unit: int, levels: Floats) -> Floats:
         """That of the unit's layering, in each column."""
@@ -72,9 +69,13 @@ class SiteSampler:
                 units += z < base[:, None]
             for number, (unit, unit_seed) in enumerate(zip(self._units, seeds, strict=True)):
                 column, layer = np.nonzero(units == number)
-                lines = Lines.of(self._scaled[block], datums_of(number, self._flat[block], own), column, z[column, layer])
+                lines = Lines.of(
+                    self._scaled[block], datums_of(number, self._flat[block], own), column, z[column, layer]
+                )
                 if column.size:
-                    yield Scores(number, layer * len(levels) + block[column], unit.scores(lines, unit_seed, self._finest))
+                    yield Scores(
+                        number, layer * len(levels) + block[column], unit.scores(lines, unit_seed, self._finest)
+                    )
 
     def proportions(self, scores: Scores) -> Floats:
         """(cell, member): what the noise and the scales finer than a cell make of the scores."""

@@ -92,7 +92,11 @@ class Site:
             trend = start.learned(samples, laterals, possible_layerings(unit, self.count))
             # A little of another unit's facies, which no neighbour shares, was mislogged or caved in.
             strays = [code for code in trend.members if code in chief and proportions[unit, code] < _MINOR]
-            strays = [code for code in strays if code != chief[unit] and not (trend.scales and samples.shared(code, trend.layering))]
+            strays = [
+                code
+                for code in strays
+                if code != chief[unit] and not (trend.scales and samples.shared(code, trend.layering))
+            ]
             trends.append(replace(trend, drawn=[code not in strays for code in trend.members]))
             advance()
         return replace(self, trends=tuple(trends))

@@ -17,8 +17,8 @@ from .layering import LAYERINGS, Samples
 NOISE, CURVE = 0.0, math.inf  # The lateral scales of what a hole has to itself, and of what all share.
 STATES = 40
 _LEARNING, _BURN_IN, _THINNING = 150, 30, 3
-# Between knots, in samples: the finest that the samples can show, and a package of a few beds.
-_VERTICAL = 1.5, 6
+# Between knots, in samples: the finest that the samples can show, a bed or two, and a package of beds.
+_VERTICAL = 1.5, 5, 16
 _SAMPLED = 12  # States from which a variance is taken.
 
 Scale = tuple[float, float, int]  # The knots' lateral and vertical spacing, and the layering.
@@ -86,7 +86,9 @@ class UnitTrend:
         return np.asarray(1 + variances[laterals == NOISE].sum() + fine * np.square(self.loadings))
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self) | {"scales": [[None if lateral == CURVE else lateral, *rest] for lateral, *rest in self.scales]}
+        return asdict(self) | {
+            "scales": [[None if lateral == CURVE else lateral, *rest] for lateral, *rest in self.scales]
+        }
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any], facies: int) -> Self:

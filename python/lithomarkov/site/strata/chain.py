@@ -55,7 +55,9 @@ class Frame:
     def covariates(self, places: Floats, ground: Floats) -> Floats:
         """(place, 4). A plane levels off beyond the wells, where nothing says that it goes on."""
         scaled = self.scaled(places)
-        return np.column_stack([np.ones(len(places)), scaled / np.maximum(np.hypot(*scaled.T), 1)[:, None], ground - self.ground])
+        return np.column_stack(
+            [np.ones(len(places)), scaled / np.maximum(np.hypot(*scaled.T), 1)[:, None], ground - self.ground]
+        )
 
 
 class StrataChain:
@@ -103,5 +105,3 @@ class StrataChain:
 def bases(levels: Floats) -> Floats:
     """Where the units end (..., surface): a younger unit cuts off the older ones."""
     return np.minimum.accumulate(levels, axis=-1)
-
-

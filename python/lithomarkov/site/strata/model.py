@@ -18,7 +18,7 @@ from ..boreholes import Boreholes
 from ..neighbours import scattered_order
 from . import named
 from .capping import capping_facies, with_cap
-from .chain import ABOVE, Frame, State, StrataChain, bases
+from .chain import ABOVE, State, StrataChain, bases
 from .search import MOST_UNITS, Search, lengths_in_units, state_through
 from .support import Support
 from .surfaces import Picked
@@ -28,7 +28,8 @@ FEWEST_WELLS = 3
 STAGES = 2 * MOST_UNITS
 # The column of units is searched for in a sample of the wells, cut more coarsely.
 _SEARCHED_WELLS, _SEARCHED_PIECES, _PIECES = 160, 24, 40
-_SETTLING = 48
+_SETTLING, _TRIALS = 48, 4
+_FOLLOWS = 0.5  # The least part of its relief that a surface takes from the one above, in every trial.
 _PURE = 0.9
 _SECOND_FACIES = 0.25  # The proportion from which it appears in a unit's name.
 
@@ -100,7 +101,9 @@ class Strata:
             warn(notes := named.contradicting_logs(wells, names))
         if (holes.units != MISSING).any():
             chain = StrataChain(holes, _PIECES)
-            return cls(holes, names, _settled(chain, state_through(chain, named.named_levels(holes, len(names)))), notes)
+            return cls(
+                holes, names, _settled(chain, state_through(chain, named.named_levels(holes, len(names)))), notes
+            )
         if len(wells) < FEWEST_WELLS:
             raise InputError(
                 f"Units are found from at least {FEWEST_WELLS} wells, and there are fewer; name them in the logs with "
@@ -118,7 +121,11 @@ class Strata:
         if len(strata.units) == 1:
             return None
         support = strata._support
-        return strata if support.is_shared(strata.proportions.to_numpy()) and (support.are_sheets() or not sheets) else None
+        return (
+            strata
+            if support.is_shared(strata.proportions.to_numpy()) and (support.are_sheets() or not sheets)
+            else None
+        )
 
     @cached_property
     def _support(self) -> Support:
@@ -127,7 +134,9 @@ class Strata:
     def _without_lenses(self) -> Self:
         """A unit that the other logs cannot place is a lens. It joins a neighbour, and is left to the trend."""
         strata = self
-        while len(strata.units) > 1 and (lens := strata._support.worst_lens(first=int(self._cap is not None))) is not None:
+        while (
+            len(strata.units) > 1 and (lens := strata._support.worst_lens(first=int(self._cap is not None))) is not None
+        ):
             chain = StrataChain(self.holes, _PIECES)
             start = Search(chain, lambda: None).without(strata._start, lens, keep_top=self._cap is not None)
             strata = type(self)(self.holes, _named_by_facies(start.units[:, :-1], self.facies), start)
@@ -233,7 +242,10 @@ class Strata:
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
         holes, names = Boreholes.from_json(stored["logs"]), _checked_names(stored["units"])
         shapes = (len(names), len(holes.facies) + 1), (len(names) - 1, 7), (len(holes), len(names) - 1)
-        rows = (floats(stored["start"][name], name).reshape(shape) for name, shape in zip(State._fields, shapes, strict=True))
+        rows = (
+            floats(stored["start"][name], name).reshape(shape)
+            for name, shape in zip(State._fields, shapes, strict=True)
+        )
         return cls(holes, names, State(*rows), map(str, stored["notes"]))
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -288,9 +300,18 @@ def _searched(holes: Boreholes, names: Sequence[str], count: int | None, advance
 
 
 def _settled(chain: StrataChain, start: State) -> State:
-    """Then with those surfaces tied to the one above that clearly follow it."""
+    """With those surfaces tied to the one above that clearly follow it, as the base of a thin unit in a valley does."""
     free = chain.run(start, _SETTLING).last
-    return free
+    if len(free.surfaces) < 2:
+        return free
+    tried = [free]
+    for seed in range(_TRIALS + 1):
+        tried.append(chain.run(tried[-1], _SETTLING // _TRIALS, seed, following=True).last)
+    follows = np.min([state.surfaces[:, ABOVE] for state in tried[2:]], axis=0) > _FOLLOWS
+    if not follows.any():
+        return free
+    tied = tried[-1]._replace(surfaces=np.where(follows[:, None], tried[-1].surfaces, free.surfaces))
+    return chain.run(tied, _SETTLING // 2).last
 
 
 def _named_by_facies(proportions: Floats, facies: Sequence[Label]) -> list[str]:

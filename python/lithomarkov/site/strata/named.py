@@ -70,7 +70,7 @@ def contradicting_logs(wells: Wells, units: Sequence[str]) -> list[str]:
     wrong = entered[entered.unit < entered.over].drop_duplicates("well")
     rows = zip(wrong.well, wrong.over, wrong.unit, strict=True)
     cases = [f"{well} ({units[int(over)]} on {units[unit]})" for well, over, unit in rows]
-    note = f"These logs contradict the order of the units, and were read in the way that fits it best: {listed(cases, 50)}."
+    note = f"These logs contradict the order of the units, and were read as best fits it: {listed(cases, 50)}."
     return [note] if cases else []
 
 
@@ -116,7 +116,9 @@ def with_picks(holes: Boreholes, picks: pd.DataFrame, units: Sequence[str]) -> B
     """The logs with the units that the picks put them in. Where a pick is left out, the logs' own names stand."""
     for name, known in (("well", holes.names), ("unit", units)):
         if unknown := sorted(set(picks[name]) - set(known)):
-            raise InputError(f"The picks have no known {name} in {listed(unknown)}; use {listed(dict.fromkeys(known))}.")
+            raise InputError(
+                f"The picks have no known {name} in {listed(unknown)}; use {listed(dict.fromkeys(known))}."
+            )
     rows = picks.assign(base=picks.base.fillna(-np.inf)).pivot(index="well", columns="unit", values="base")
     given = rows.reindex(index=list(holes.names), columns=list(units[:-1])).to_numpy(np.float64)
     # A blank base lies below the hole, unless a later one is given.

@@ -143,7 +143,9 @@ class Search:
         holes = self._holes
         slices = count or min(len(holes.facies) + 1, MOST_UNITS // 2)
         starts = self.by_facies(), self._sliced(slices, holes.collars), self._sliced(slices, np.zeros(len(holes)))
-        column = max((self.settled(start, 2 * _SETTLE) for start in starts), key=lambda one: one.score - self._cost() * one.count)
+        column = max(
+            (self.settled(start, 2 * _SETTLE) for start in starts), key=lambda one: one.score - self._cost() * one.count
+        )
         column = self._pruned(column)
         while column.count < (count or MOST_UNITS):
             more, column = self._best_of(self._insertions(column.state)), self.settled(column.state)

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.special import ndtri
 
@@ -110,8 +111,12 @@ class Picked:
         nuggets = COVARIANCES[self.surfaces[0, :, COVARIANCE].astype(int), 2]
         spreads = np.sqrt(np.square([one.spreads() for one in conditionals]) + nuggets[:, None])
         draws = []
-        for state, normal in enumerate(stratified_normals(states * _DRAWS_A_STATE, count + 1).reshape(states, -1, count + 1)):
-            means = np.array([one.draw(own, 0, 0) for one, own in zip(conditionals, self.residuals(state), strict=True)])
+        for state, normal in enumerate(
+            stratified_normals(states * _DRAWS_A_STATE, count + 1).reshape(states, -1, count + 1)
+        ):
+            means = np.array(
+                [one.draw(own, 0, 0) for one, own in zip(conditionals, self.residuals(state), strict=True)]
+            )
             lift, surfaces = normal[:, -1:] * ground_error, self.surfaces[state, :, :, None, None]
             errors = surfaces[:, SCALE] * spreads[:, None] * normal.T[:-1, :, None] + surfaces[:, GROUND] * lift
             draws.append(np.dstack([ground + lift, self.stacked(state, covariates, means[:, None] + errors)]))
@@ -158,11 +163,19 @@ class SurfaceSampler:
         return bases(levels + self._spread @ (self._gather @ picked.levels[state] - levels[self._drilled]))
 
 
+def unit_base(grid: Grid, surfaces: Floats) -> NDArray[np.float32]:
+    """As a `Realization` holds it, from elevations (surface, column)."""
+    found = np.vstack([surfaces, np.full(grid.ny * grid.nx, np.nan)]).reshape(-1, grid.ny, grid.nx)
+    return np.where(grid.active is None or grid.active.any(axis=0), found, np.nan).astype(np.float32)
+
+
 def _bending(grid: Grid, places: Floats) -> tuple[Indices, sparse.csr_array, sparse.csr_array]:
     """The columns that hold wells, the means over their wells, and the weights by which these reach all columns."""
     cells = np.floor((np.array(grid.from_world(*places.T)).T - grid.origin[:2]) / [grid.dx, grid.dy])[:, ::-1]
     wells = np.flatnonzero(((cells >= 0) & (cells < grid.shape[1:])).all(axis=1))
-    drilled, row, counts = np.unique(cells[wells].astype(np.intp) @ [grid.nx, 1], return_inverse=True, return_counts=True)
+    drilled, row, counts = np.unique(
+        cells[wells].astype(np.intp) @ [grid.nx, 1], return_inverse=True, return_counts=True
+    )
     gather = sparse.csr_array((1 / counts[row], (row, wells)), shape=(len(drilled), len(places)))
     steps = np.indices((2 * _BENT - 1,) * 2).reshape(2, -1).T - _BENT + 1
     reached = np.column_stack(np.divmod(drilled, grid.nx))[:, None] + steps

@@ -14,7 +14,7 @@ use crate::{Generator, MAX_FACIES, Result, Stop, ensure, filled, generator};
 
 /// Prior spreads, in units of a sample's own noise.
 const MEAN_SPREAD: f64 = 4.0;
-const AMPLITUDE_SPREAD: f64 = 1.0;
+const AMPLITUDE_SPREAD: f64 = 0.4;
 /// A facies' loading is about 1, give or take this.
 const LOADING_SPREAD: f64 = 0.5;
 
