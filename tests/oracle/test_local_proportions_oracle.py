@@ -24,7 +24,7 @@ def field(**options):
 
 
 def test_smoothing_and_leaving_wells_out(crosscheck):
-    crosscheck.exact("trend from wells", "at points, in columns, and with each well left out")
+    crosscheck.exact("smoothed trend", "at points, in columns, and with a well left out")
 
     @settings(max_examples=8)
     @given(rng=generators, wells=st.integers(1, 11))
@@ -37,8 +37,12 @@ def test_smoothing_and_leaving_wells_out(crosscheck):
         due = [oracle.smoothed(logs, smoothing, *place[0], level) for level in range(6)]
         np.testing.assert_allclose(smoother.at(place.repeat(6, axis=0), np.arange(6.0)), due, atol=1e-10)
         np.testing.assert_allclose(smoother.columns(place, np.zeros(1), 1, 6), np.ravel(due), atol=1e-6)
-        found = np.stack(smoother.held_out(np.arange(wells), places / 1.7), axis=1)
-        np.testing.assert_allclose(found.ravel(), np.ravel(oracle.held_out(logs, smoothing, 1.7)), atol=1e-9)
+        if wells > 1:
+            others = _engine.trend.Smoother(codes[1:], places[1:], *smoothing)
+            levels = np.flatnonzero(codes[0] != 255).astype(float)
+            due = [trend for trend, _ in oracle.held_out(logs, smoothing, 1.7)[: len(levels)]]
+            found = others.at(places[:1].repeat(len(levels), axis=0), levels)
+            np.testing.assert_allclose(found.ravel(), np.ravel(due), atol=1e-9)
 
     check()
 

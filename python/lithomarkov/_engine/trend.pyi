@@ -18,9 +18,6 @@ class Smoother:
     def columns(
         self, places: NDArray[np.float64], bases: NDArray[np.float64], rise: float, layers: int
     ) -> NDArray[np.float32]: ...
-    def held_out(
-        self, well: NDArray[np.int64], places: NDArray[np.float64]
-    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]: ...
 
 @final
 class Kriging:

@@ -35,7 +35,8 @@ def _residual_range(trend: RandomTrend, usual: float) -> float | None:
     level = (z - flat[column])[:, None] + flat[near]
     codes = holes.codes_at(near, level)
     logged, residuals = codes != MISSING, np.zeros((*near.shape, len(holes.facies)))
-    expected = trend.at(*holes.places[near[logged]].T, level[logged])
+    east, north = holes.places[near[logged]].T
+    expected = trend.at(east, north, level[logged])
     residuals[logged] = np.eye(len(holes.facies))[codes[logged]] - expected
     # The trend was fitted to these logs. Its own variance is half of what they vary less around it than a new log
     # would, and is missing from each product.

@@ -52,11 +52,12 @@ class Boreholes:
         shifts = (where - where[first][column]).T * (top - base)
         places = where[first] + (np.array([np.bincount(column, s) for s in shifts]) / np.bincount(column, top - base)).T
         order = np.argsort(column, kind="stable")
-        column, top, base, codes, units = (values[order] for values in (column, top, base, codes, units))
+        column, top, base, codes, units = column[order], top[order], base[order], codes[order], units[order]
         # A hole that turns level passes an elevation more than once; the first passage stands.
         reached = pd.Series(base).groupby(column).cummin().groupby(column).shift(fill_value=np.inf).to_numpy()
         top = np.minimum(top, reached)
-        column, top, base, codes, units = (values[top > base] for values in (column, top, base, codes, units))
+        kept = top > base
+        column, top, base, codes, units = column[kept], top[kept], base[kept], codes[kept], units[kept]
         same = (np.diff(column) == 0) & (np.diff(codes) == 0) & (np.diff(units) == 0)
         starts = np.flatnonzero(np.r_[True, ~(same & (base[:-1] - top[1:] <= TOUCHING))])
         beds = column[starts], top[starts], base[np.r_[starts[1:], len(base)] - 1], codes[starts], units[starts]
@@ -169,8 +170,8 @@ class Boreholes:
         ends = np.pad(bases, ((0, 0), (1, 1)), constant_values=((0, 0), (np.inf, -np.inf)))[self.column]
         top, base = np.minimum(self.top[:, None], ends[:, :-1]), np.maximum(self.base[:, None], ends[:, 1:])
         bed, unit = np.nonzero(top > base)
-        parts = {"top": top[bed, unit], "base": base[bed, unit], "units": unit.astype(np.uint8)}
-        return bed, replace(self, column=self.column[bed], codes=self.codes[bed], **parts)
+        parts = replace(self, column=self.column[bed], codes=self.codes[bed], units=unit.astype(np.uint8))
+        return bed, replace(parts, top=top[bed, unit], base=base[bed, unit])
 
     def where(self, kept: NDArray[np.bool_]) -> Self:
         """Some of the beds, in the same columns. A column may be left with none, and then has no top or end."""

@@ -26,7 +26,8 @@ from .strata.named import logged_units
 from .trend import Trend
 
 STAGES = strata_model.STAGES + 8
-_BROAD = 2.5  # In spacings of the wells: the finest scale of a trend that leaves the bodies to the chains.
+# A trend that leaves the bodies to the chains has no scale below so many spacings of the wells, or a quarter of a site.
+_BROAD = 2.5
 
 
 @dataclass(frozen=True)
@@ -62,9 +63,8 @@ def fit_site(
     if lengths is None and logged:
         lateral = logged
     else:
-        lateral = Lateral(
-            *(walther_chains(z, lengths or 0)[axis] for axis in "xy"), None, noise=logged.noise if logged else 0
-        )
+        given = walther_chains(z, lengths or 0)
+        lateral = Lateral(given["x"], given["y"], None, noise=logged.noise if logged else 0)
     stationary = Fitted(lateral, trend if isinstance(trend, Trend) else None, lateral.noise)
     advance()
 
@@ -89,7 +89,7 @@ def fit_site(
     site = _site(wells, strata, tilt, lateral, turned=bedding is not None)
     spacing = float(np.median(site.holes.spacings))
     if by_chains or not (bodies or strata or lateral.noise):
-        broad = RandomTrend(site.learned(_BROAD * spacing, advance) if learn else site)
+        broad = RandomTrend(site.learned(max(_BROAD * spacing, site.holes.extent / 4), advance, beds=False) if learn else site)
         around = lateral if lengths is not None or not learn else bodies_around(broad, z, lateral)
         if by_chains or not around.doubts:
             return Fitted(around, broad, lateral.noise)

@@ -167,7 +167,7 @@ impl Posterior {
         columns: Lines,
         state: usize,
         seed: u64,
-        finest: f64,
+        finest: [f64; 2],
     ) -> PyResult<Table<'py, f32>> {
         let found = on_columns(py, &columns, |columns, stop| self.0.scores(columns, state, seed, finest, stop))?;
         table(py, found, columns.3.dims()[0], self.0.facies())

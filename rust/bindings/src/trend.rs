@@ -59,17 +59,6 @@ impl Smoother {
         let (places, bases) = (rows_of(&places)?, flat(&bases));
         Ok(PyArray1::from_vec(py, run(py, |stop| self.0.columns(&places, &bases, rise, layers, stop))?))
     }
-
-    fn held_out<'py>(
-        &self,
-        py: Python<'py>,
-        well: PyReadonlyArray1<'py, i64>,
-        places: PyReadonlyArray2<'py, f64>,
-    ) -> PyResult<(Table<'py>, Table<'py>)> {
-        let (well, places) = (flat(&well), rows_of(&places)?);
-        let found = run(py, |stop| trend::held_out(&self.0, &well, &places, stop))?;
-        Ok((self.by_facies(py, found.trend)?, self.by_facies(py, found.kriged)?))
-    }
 }
 
 #[pyclass(frozen, module = "lithomarkov._engine.trend")]

@@ -259,7 +259,7 @@ class MarkovField(Model):
             return TrendBodies(site, hard)
         self._require_chains([size > 1 for size in grid.shape[::-1]], "The grid has several cells along")
         azimuth = -grid.rotation if self._azimuth is None else self._azimuth
-        chains = self._body_chains(self.trend and sample_of_cells(grid))
+        chains = self._body_chains(None if self.trend is None else sample_of_cells(grid))
 
         def kriging() -> Kriging:
             # Soft data spread along the usual direction of angles that vary.

@@ -61,7 +61,8 @@ class ChainBodies(_OnSite):
 
     def draw(self, seed: int, threads: int) -> Realization:
         site, grid = self._site, self._site.grid
-        levels, cells, notes = site.levels(seed), np.full(grid.shape, MISSING, np.uint8), []
+        levels, cells = site.levels(seed), np.full(grid.shape, MISSING, np.uint8)
+        notes: list[str] = []
         blocks = list(site.scores(levels, seed))
         for unit, trend in enumerate(site.site.trends):
             check_stop()

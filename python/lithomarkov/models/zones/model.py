@@ -151,7 +151,7 @@ class Zones(Model):
             for one, part in zip(self._models, parts, strict=True)
         ]
         stack = self._stack
-        options = self._plain_options() | {"draw_surfaces": bool(self._drawn)}
+        options: dict[str, Any] = self._plain_options() | {"draw_surfaces": bool(self._drawn)}
         return type(self)(models, stack.surfaces, top=stack.top, base=stack.base, **options)
 
     def make_sampler(self, grid: Grid, hard: Cells, threads: int) -> Sampler:

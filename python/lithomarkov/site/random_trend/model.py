@@ -59,9 +59,9 @@ class RandomTrend(Trend):
         rows, columns, depths = [], [], []
         for seed, unit in enumerate(self.site.units):
             samples = unit.samples
-            scores = unit.scores(Lines.of(samples.places, samples.datums, samples.column, samples.z), seed, 0)
+            scores = unit.scores(Lines.of(samples.places, samples.datums, samples.column, samples.z), seed)
             rows.append(np.zeros((len(scores), len(self.site.holes.facies))))
-            rows[-1][:, unit.trend.members] = probabilities(scores, unit.trend.unshared(0))
+            rows[-1][:, unit.trend.members] = probabilities(scores, unit.trend.unshared())
             columns.append(samples.column)
             depths.append(-samples.z)
         order = np.lexsort((np.concatenate(depths), np.concatenate(columns)))

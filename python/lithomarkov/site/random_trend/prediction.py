@@ -52,7 +52,7 @@ def _in_columns(site: Site, places: Floats, column: Indices, z: Floats) -> Float
             datums = np.quantile(datums_of(number, flat, levels), _QUANTILES, axis=0)
             grounds = np.quantile(levels[..., 0], _QUANTILES, axis=0)[:, column[inside]]
             lines = [Lines.of(scaled, own, column[inside], z[inside]) for own in datums]
-            found[np.ix_(inside, unit.trend.members)] += chance[inside, None] * _in_unit(
+            found[inside[:, None], unit.trend.members] += chance[inside, None] * _in_unit(
                 unit, lines, grounds > z[inside]
             )
     return found
@@ -60,7 +60,7 @@ def _in_columns(site: Site, places: Floats, column: Indices, z: Floats) -> Float
 
 def _in_unit(unit: Conditioned, lines: list[Lines], possible: np.ndarray) -> Floats:
     means, variances = unit.moments(lines[0])
-    variances += unit.trend.unshared(0)
+    variances += unit.trend.unshared()
     found = [probabilities(means, variances)]
     if all(scale[2] == FLAT for scale in unit.trend.scales):
         return found[0]

@@ -17,7 +17,7 @@ from .layering import datums_of
 from .site import Site
 from .unit import Lines, probabilities
 
-_CELLS_A_SCALE = 1.5  # A finer field would show as speckle.
+_CELLS_A_SCALE, _LAYERS_A_SCALE = 1.5, 1.75  # A finer field would show as speckle, or as stripes.
 _CELLS_AT_ONCE = 1 << 18
 _PILOTS, _PILOT_CELLS = 12, 1 << 13
 
@@ -43,7 +43,7 @@ class SiteSampler:
         self._ground = _ground(site.holes, grid, places)
         self._surfaces = SurfaceSampler(site.strata.picked, grid, self._ground) if site.strata else None
         cell = max([size for size, count in ((grid.dx, grid.nx), (grid.dy, grid.ny)) if count > 1], default=0)
-        self._finest = _CELLS_A_SCALE * cell / min(site.shape.x, site.shape.y)
+        self._finest = _CELLS_A_SCALE * cell / min(site.shape.x, site.shape.y), _LAYERS_A_SCALE * grid.dz * (grid.nz > 1)
         self._units = site.units
 
     def levels(self, seed: int) -> Floats:
@@ -124,7 +124,7 @@ def _ground(holes: Boreholes, grid: Grid, places: Floats) -> Floats:
     layer = grid.nz - 1 - active[::-1].argmax(axis=0)
     centre, row, column = grid.z[layer], *grid.column_of(*holes.places.T)
     drilled = row * grid.nx + column
-    wells = np.flatnonzero((row >= 0) & active.any(axis=0)[drilled] & (layer[drilled] < grid.nz - 1))
+    wells = np.flatnonzero((row >= 0) & active[:, drilled].any(axis=0) & (layer[drilled] < grid.nz - 1))
     leeway = 1.5 * grid.dz + 2 * holes.ground_error(places[drilled[wells]]) if wells.size else 0
     if not wells.size or np.mean(abs(centre[drilled[wells]] - holes.collars[wells]) <= leeway) < 0.5:
         return ground

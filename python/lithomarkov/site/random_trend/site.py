@@ -42,7 +42,8 @@ class Site:
         return self.shape.scaled(places - self._centre)
 
     def flat(self, places: Floats) -> Floats:
-        return -self.bedding.flattened(points(*(places - self._centre).T, 0))[:, 2]
+        east, north = (places - self._centre).T
+        return -self.bedding.flattened(points(east, north, 0))[:, 2]
 
     @cached_property
     def _centre(self) -> Floats:
@@ -80,7 +81,7 @@ class Site:
         units = zip(self._proportions, layerings, strict=True)
         return replace(self, trends=tuple(UnitTrend.uniform(own, float(f"{step:.6g}"), one) for own, one in units))
 
-    def learned(self, finest: float, advance: Callable[[], object]) -> Self:
+    def learned(self, finest: float, advance: Callable[[], object], *, beds: bool = True) -> Self:
         """With lateral scales from `finest` to half the site."""
         broadest = max(self.holes.extent / 2, finest)
         count = 1 + round(math.log(broadest / finest, _RATIO))
@@ -89,7 +90,7 @@ class Site:
         chief = proportions.argmax(axis=1)
         for unit, start in enumerate(self.trends):
             samples = self._samples(unit, start)
-            trend = start.learned(samples, laterals, possible_layerings(unit, self.count))
+            trend = start.learned(samples, laterals, possible_layerings(unit, self.count), beds=beds)
             # A little of another unit's facies, which no neighbour shares, was mislogged or caved in.
             strays = [code for code in trend.members if code in chief and proportions[unit, code] < _MINOR]
             strays = [

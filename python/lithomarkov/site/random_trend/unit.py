@@ -22,6 +22,8 @@ _VERTICAL = 1.5, 5, 16
 _SAMPLED = 12  # States from which a variance is taken.
 
 Scale = tuple[float, float, int]  # The knots' lateral and vertical spacing, and the layering.
+Finest = tuple[float, float]  # Lateral and vertical.
+ALL = 0.0, 0.0
 
 
 class Lines(NamedTuple):
@@ -58,13 +60,15 @@ class UnitTrend:
         means = _rounded(scores_for(proportions[members]))
         return cls(members, [True] * len(members), step, layering, [], [], [1.0] * len(members), means)
 
-    def learned(self, samples: Samples, laterals: list[float], possible: list[int]) -> Self:
-        """With fields at the lateral scales, and a vertical curve in each possible layering."""
+    def learned(self, samples: Samples, laterals: list[float], possible: list[int], *, beds: bool) -> Self:
+        """With fields at the lateral scales, and a vertical curve in each possible layering. Without `beds`, only the
+        noise and the curves vary as finely as a bed."""
         if len(self.members) < 2 or len(np.unique(samples.codes)) < 2:
             return self
         layering, verticals = samples.best_layering(possible), [ratio * self.step for ratio in _VERTICAL]
         kinds = [(lateral, layering) for lateral in (NOISE, *laterals)] + [(CURVE, other) for other in possible]
         scales = [(lateral, vertical, datum) for lateral, datum in kinds for vertical in verticals]
+        scales = [one for one in scales if beds or one[0] in (NOISE, CURVE) or one[1] > verticals[0]]
         # A start with as much variance in the fields as in the samples' own noise, and the same proportions.
         amplitudes = [1 / math.sqrt(len(scales))] * len(scales)
         start = replace(self, scales=scales, amplitudes=amplitudes, means=[mean * math.sqrt(2) for mean in self.means])
@@ -79,10 +83,10 @@ class UnitTrend:
         start = self.amplitudes, self.loadings, self.means
         return _engine.site.TrendChain(lines, codes[samples.codes], self.scales, start, 0)
 
-    def unshared(self, finest: float) -> Floats:
-        """The variance of each score that lies in noise, or in lateral scales below `finest`."""
-        laterals, variances = np.array([scale[0] for scale in self.scales]), np.square(self.amplitudes)
-        fine = variances[(laterals != NOISE) & (laterals < finest)].sum()
+    def unshared(self, finest: Finest = ALL) -> Floats:
+        """The variance of each score that lies in noise, or in scales below `finest`."""
+        (laterals, verticals, _), variances = np.reshape(self.scales, (-1, 3)).T, np.square(self.amplitudes)
+        fine = variances[(laterals != NOISE) & ((laterals < finest[0]) | (verticals < finest[1]))].sum()
         return np.asarray(1 + variances[laterals == NOISE].sum() + fine * np.square(self.loadings))
 
     def to_json(self) -> dict[str, Any]:
@@ -113,8 +117,8 @@ class Conditioned:
         self.trend, self.samples = trend, samples
         self._posterior = trend.chain(samples).sample(_BURN_IN, STATES, _THINNING) if trend.scales else None
 
-    def scores(self, lines: Lines, seed: int, finest: float) -> NDArray[np.float32]:
-        """(point, member) in one realization, without noise and without lateral scales below `finest`."""
+    def scores(self, lines: Lines, seed: int, finest: Finest = ALL) -> NDArray[np.float32]:
+        """(point, member) in one realization, without noise and without scales below `finest`."""
         if self._posterior is None:
             return np.tile(np.array(self.trend.means, np.float32), (len(lines.elevations), 1))
         return self._posterior.scores(lines, seed % STATES, seed, finest)

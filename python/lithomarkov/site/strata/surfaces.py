@@ -54,7 +54,7 @@ class Picked:
 
     @cached_property
     def median_picks(self) -> Floats:
-        return np.sort(self.picks, axis=0)[len(self.picks) // 2]
+        return np.asarray(np.sort(self.picks, axis=0)[len(self.picks) // 2])
 
     def state_at(self, holes: Boreholes, units: Floats) -> State:
         """A start in other holes: the last state, kriged."""
@@ -68,7 +68,7 @@ class Picked:
 
     @property
     def count(self) -> int:
-        return self.levels.shape[2]
+        return int(self.levels.shape[2])
 
     def conditionals(self, places: Floats, neighbours: Neighbours) -> list["_engine.site.Conditionals"]:
         """For each surface. Those with one covariance share them."""
@@ -183,4 +183,4 @@ def _bending(grid: Grid, places: Floats) -> tuple[Indices, sparse.csr_array, spa
     target, weight = reached[source, step] @ [grid.nx, 1], (1 - np.hypot(*steps[step].T) / _BENT).clip(0) ** 2
     weight[np.isin(target, drilled) & (target != drilled[source])] = 0
     weight /= np.maximum(np.bincount(target, weight, grid.ny * grid.nx), 1)[target]
-    return drilled, gather, sparse.csr_array((weight, (target, source)), shape=(grid.ny * grid.nx, len(drilled)))
+    return drilled.astype(np.intp), gather, sparse.csr_array((weight, (target, source)), shape=(grid.ny * grid.nx, len(drilled)))

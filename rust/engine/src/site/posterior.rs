@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::basis::{Columns, Key, LANES, Lanes, Lattice, Line, add_scaled, interpolated, product, reached};
+use super::basis::{Columns, Key, LANES, Lanes, Lattice, Line, Scale, add_scaled, interpolated, product, reached};
 use super::design::{Design, Profile};
 use super::normal::upper_tail;
 use super::trend_chain::Amplitudes;
@@ -64,7 +64,7 @@ struct Cached {
 struct Reader<'a> {
     posterior: &'a Posterior,
     source: Source,
-    finest: f64,
+    finest: [f64; 2],
     /// (scale, group, 4 x 4 nodes)
     cache: Vec<Cached>,
     points: Vec<(i32, [f32; 3])>,
@@ -137,7 +137,7 @@ impl Posterior {
         self.means.len() - 1
     }
 
-    fn reader(&self, source: Source, finest: f64, columns: &Columns) -> Result<Reader<'_>> {
+    fn reader(&self, source: Source, finest: [f64; 2], columns: &Columns) -> Result<Reader<'_>> {
         columns.check(&self.scales.iter().map(|one| one.lattice.scale).collect::<Vec<_>>())?;
         ensure(source.state.is_none_or(|state| state < self.states()), || "there is no such state".into())?;
         let cache = vec![Cached::default(); self.scales.len() * self.groups() * 16];
@@ -172,8 +172,16 @@ impl Posterior {
         Ok(())
     }
 
-    /// The scores (point, facies) in one realization, without noise and without lateral scales below `finest`.
-    pub fn scores(&self, columns: &Columns, state: usize, seed: u64, finest: f64, stop: &Stop) -> Result<Vec<f32>> {
+    /// The scores (point, facies) in one realization, without noise and without scales below `finest`,
+    /// which is lateral and then vertical.
+    pub fn scores(
+        &self,
+        columns: &Columns,
+        state: usize,
+        seed: u64,
+        finest: [f64; 2],
+        stop: &Stop,
+    ) -> Result<Vec<f32>> {
         let reader = self.reader(Source { state: Some(state), seed: Some(seed) }, finest, columns)?;
         let mut found = filled(columns.points() * self.facies(), 0.0)?;
         self.visit(reader, columns, stop, |point, k, score| found[point * self.facies() + k] = score)?;
@@ -185,7 +193,7 @@ impl Posterior {
         let (facies, sampled) = (self.facies(), sampled.clamp(1, self.states()));
         let (mut means, mut variances) =
             (filled(columns.points() * facies, 0.0)?, filled(columns.points() * facies, 0.0)?);
-        let reader = |state| self.reader(Source { state, seed: None }, 0.0, columns);
+        let reader = |state| self.reader(Source { state, seed: None }, [0.0; 2], columns);
         self.visit(reader(None)?, columns, stop, |point, k, score| means[point * facies + k] = score.into())?;
         for state in (0..sampled).map(|turn| turn * self.states() / sampled) {
             self.visit(reader(Some(state))?, columns, stop, |point, k, score| {
@@ -250,7 +258,8 @@ impl Reader<'_> {
         }
         let caches = self.cache.chunks_exact_mut(posterior.groups() * 16);
         for (scale, cache) in posterior.scales.iter().zip(caches) {
-            if scale.lattice.scale.lateral < self.finest || count == 0 {
+            let Scale { lateral, vertical, .. } = scale.lattice.scale;
+            if lateral < self.finest[0] || vertical < self.finest[1] || count == 0 {
                 continue;
             }
             self.points.clear();

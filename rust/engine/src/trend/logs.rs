@@ -2,9 +2,8 @@
 
 use crate::{MISSING, Result, Shape, check_codes, filled};
 
-/// The codes, and the same as the levels where each facies starts and ends, which are far fewer.
+/// The levels where each facies starts and ends, which are far fewer than the codes.
 pub struct Logs {
-    codes: Vec<u8>,
     /// By column: an index into a profile (level, facies), and +1 where a bed starts or -1 where it ends.
     contacts: Vec<Vec<(usize, f64)>>,
     pub(super) levels: usize,
@@ -16,15 +15,11 @@ impl Logs {
     pub fn new(codes: &[u8], columns: usize, levels: usize, facies: usize) -> Result<Self> {
         check_codes(codes, Shape::new([1, columns, levels])?, facies)?;
         let contacts = codes.chunks(levels).map(|column| contacts_of(column, facies)).collect();
-        Ok(Self { codes: codes.to_vec(), contacts, levels, facies })
+        Ok(Self { contacts, levels, facies })
     }
 
     pub fn columns(&self) -> usize {
         self.contacts.len()
-    }
-
-    pub(super) fn code(&self, column: usize, level: usize) -> Option<usize> {
-        Some(self.codes[column * self.levels + level]).filter(|&code| code != MISSING).map(usize::from)
     }
 
     /// Zeros (level, facies).

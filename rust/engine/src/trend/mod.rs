@@ -1,13 +1,11 @@
-//! Local facies proportions smoothed from wells, the probabilities around them, and how well the two predict a well
-//! that is left out.
+//! Local facies proportions smoothed from wells, as version 1 of a model stores them, and the probabilities around a
+//! trend.
 
-mod held_out;
 mod kriging;
 mod logs;
 mod nearest;
 mod smoother;
 
-pub use held_out::{HeldOut, held_out};
 pub use kriging::{Kriging, Pieces};
 pub use logs::Logs;
 pub use smoother::{Smoother, Smoothing};

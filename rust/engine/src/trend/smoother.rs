@@ -17,22 +17,22 @@ pub struct Smoothing {
 }
 
 pub struct Smoother {
-    pub(super) logs: Logs,
-    pub(super) places: Vec<Place>,
-    pub(super) smoothing: Smoothing,
+    logs: Logs,
+    places: Vec<Place>,
+    smoothing: Smoothing,
     /// The smoothed sum of all logs (level, facies).
-    pub(super) total: Vec<f64>,
+    total: Vec<f64>,
     /// The vertical curve, times its weight.
     curve: Vec<f64>,
 }
 
 /// Near 1 at a well, a quarter at one scale, and then a long tail, so that the nearest wells count most at any density.
-pub(super) fn weight(one: Place, other: Place) -> f64 {
+fn weight(one: Place, other: Place) -> f64 {
     (1.0 / (1.0 + squared_distance(one, other)) - 1.0 / (1.0 + REACH)).max(0.0).powi(2)
 }
 
 /// Rescales to the given sum, without what rounding has left below zero.
-pub(super) fn normalise(values: &mut [f64], sum: f64) {
+fn normalise(values: &mut [f64], sum: f64) {
     values.iter_mut().for_each(|value| *value = value.max(0.0));
     let factor = sum / values.iter().sum::<f64>();
     values.iter_mut().for_each(|value| *value *= factor);
@@ -62,13 +62,13 @@ impl Smoother {
     }
 
     /// Turns one level's sum of logs into the weighted curve.
-    pub(super) fn make_curve(&self, sums: &mut [f64]) {
+    fn make_curve(&self, sums: &mut [f64]) {
         sums.iter_mut().zip(&self.smoothing.curve_start).for_each(|(sum, start)| *sum = sum.max(0.0) + start);
         normalise(sums, self.smoothing.curve_weight);
     }
 
     /// The weighted sum of logs, spread over the levels: one recursive pass upward and one downward.
-    pub(super) fn smooth(&self, weights: impl Iterator<Item = (usize, f64)>, profile: &mut [f64], above: &mut [f64]) {
+    fn smooth(&self, weights: impl Iterator<Item = (usize, f64)>, profile: &mut [f64], above: &mut [f64]) {
         self.logs.sum(weights, profile);
         let (facies, decay) = (self.logs.facies, self.smoothing.decay);
         let top = profile.len() - facies;
@@ -82,7 +82,7 @@ impl Smoother {
         profile.iter_mut().zip(above).for_each(|(sum, above)| *sum += *above);
     }
 
-    pub(super) fn smooth_at(&self, place: Place, profile: &mut [f64], scratch: &mut [f64]) {
+    fn smooth_at(&self, place: Place, profile: &mut [f64], scratch: &mut [f64]) {
         self.smooth(self.places.iter().map(|&other| weight(place, other)).enumerate(), profile, scratch);
     }
 
