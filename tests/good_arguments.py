@@ -143,6 +143,7 @@ def instance_of(kind):
         "ContinuousChain": lambda: CHAIN,
         "Grid": lambda: GRID,
         "SecondOrderChain": lambda: kind.fit(WELLS),
+        "Strata": lambda: kind.fit(WELLS, units=2),
         "Succession": lambda: kind(WELLS),
         "Transiogram": lambda: lm.chains.measure_transiogram(WELLS, lags=3),
         "Trend": lambda: kind.from_curve(POINTS["z"], SHARES, facies=FACIES),

@@ -49,6 +49,9 @@ def ordinary_work():
     trend = lm.Trend.from_curve([0, 5], [[0.6, 0.2, 0.2], [0.2, 0.2, 0.6]], facies=CHAIN.facies)
     lm.MarkovField(z=CHAIN, lateral_lengths=4, azimuth=30, trend=trend).simulate(masked, WELLS, rng=0)
     models["MarkovField.fit"].predict(WELLS, [1.0, 2.0], [2.0, 2.0], [3.0, 4.0])
+    layered = lm.MarkovField.fit(WELLS, strata=lm.Strata.fit(WELLS, units=2))
+    layered.simulate(masked, rng=0)
+    layered.predict(None, 1, 2, 3)
     models["MarkovMesh.fit"].log_likelihood(IMAGE)
     for measure in (lm.measures.proportions, lm.measures.run_lengths, lm.measures.connectivity):
         measure(IMAGE)

@@ -89,7 +89,9 @@ def fit_site(
     site = _site(wells, strata, tilt, lateral, turned=bedding is not None)
     spacing = float(np.median(site.holes.spacings))
     if by_chains or not (bodies or strata or lateral.noise):
-        broad = RandomTrend(site.learned(max(_BROAD * spacing, site.holes.extent / 4), advance, beds=False) if learn else site)
+        broad = RandomTrend(
+            site.learned(max(_BROAD * spacing, site.holes.extent / 4), advance, beds=False) if learn else site
+        )
         around = lateral if lengths is not None or not learn else bodies_around(broad, z, lateral)
         if by_chains or not around.doubts:
             return Fitted(around, broad, lateral.noise)

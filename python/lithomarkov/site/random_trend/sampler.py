@@ -43,7 +43,10 @@ class SiteSampler:
         self._ground = _ground(site.holes, grid, places)
         self._surfaces = SurfaceSampler(site.strata.picked, grid, self._ground) if site.strata else None
         cell = max([size for size, count in ((grid.dx, grid.nx), (grid.dy, grid.ny)) if count > 1], default=0)
-        self._finest = _CELLS_A_SCALE * cell / min(site.shape.x, site.shape.y), _LAYERS_A_SCALE * grid.dz * (grid.nz > 1)
+        self._finest = (
+            _CELLS_A_SCALE * cell / min(site.shape.x, site.shape.y),
+            _LAYERS_A_SCALE * grid.dz * (grid.nz > 1),
+        )
         self._units = site.units
 
     def levels(self, seed: int) -> Floats:

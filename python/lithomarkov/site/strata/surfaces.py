@@ -183,4 +183,8 @@ def _bending(grid: Grid, places: Floats) -> tuple[Indices, sparse.csr_array, spa
     target, weight = reached[source, step] @ [grid.nx, 1], (1 - np.hypot(*steps[step].T) / _BENT).clip(0) ** 2
     weight[np.isin(target, drilled) & (target != drilled[source])] = 0
     weight /= np.maximum(np.bincount(target, weight, grid.ny * grid.nx), 1)[target]
-    return drilled.astype(np.intp), gather, sparse.csr_array((weight, (target, source)), shape=(grid.ny * grid.nx, len(drilled)))
+    return (
+        drilled.astype(np.intp),
+        gather,
+        sparse.csr_array((weight, (target, source)), shape=(grid.ny * grid.nx, len(drilled))),
+    )
