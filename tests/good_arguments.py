@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import lithomarkov as lm
 from layered_site import layered
@@ -46,6 +47,7 @@ BY_NAME = {
     "out": "out.nc",
     "outline": np.array([[0.0, 0], [13, 0], [0, 12]]),
     "path": "written.nc",
+    "picks": pd.DataFrame({"well": WELLS.names[:3], "unit": "upper", "base": 4.0}),
     "points": np.column_stack(list(POINTS.values())),
     "probabilities": CHAIN.embedded,
     "properties": {"k": dict(zip(FACIES, LENGTHS, strict=True))},
@@ -95,6 +97,7 @@ BY_FUNCTION = {
     "MarkovField": lambda: dict.fromkeys("xyz", CHAIN),
     "SoftData.at_points": lambda: {"probabilities": SHARES, "facies": FACIES},
     "SoftData.in_cells": lambda: {"probabilities": LOCAL, "facies": FACIES},
+    "Strata.fit": lambda: {"units": 2, "picks": None},
     "Trend.from_array": lambda: {"proportions": LOCAL, "facies": FACIES},
     "Trend.from_curve": lambda: {"proportions": SHARES, "facies": FACIES},
     "Zones": lambda: {"models": [made("MarkovField"), made("CoupledChain")]},
@@ -143,7 +146,6 @@ def instance_of(kind):
         "ContinuousChain": lambda: CHAIN,
         "Grid": lambda: GRID,
         "SecondOrderChain": lambda: kind.fit(WELLS),
-        "Strata": lambda: kind.fit(WELLS, units=2),
         "Succession": lambda: kind(WELLS),
         "Transiogram": lambda: lm.chains.measure_transiogram(WELLS, lags=3),
         "Trend": lambda: kind.from_curve(POINTS["z"], SHARES, facies=FACIES),

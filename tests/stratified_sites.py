@@ -49,7 +49,7 @@ def _drilled(rng, ground, units, count):
 
 @functools.cache
 def valley(count=60, seed=0):
-    """A winding valley cuts through a clay into chalk. A thin gravel lines it, alluvium fills it, and fill covers all."""
+    """A winding valley cuts through a clay into chalk. Thin gravel lines it, alluvium fills it, fill covers all."""
     rng = np.random.default_rng(seed)
     ground = 38 + _smooth(rng, 0.6, (6, 6))
     floor = 38 - 24 * np.exp(-(((EAST - 0.5 - 0.12 * np.sin(5 * NORTH)) / 0.2) ** 2)) + _smooth(rng, 0.5, (2, 2))

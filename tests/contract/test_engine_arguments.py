@@ -17,6 +17,7 @@ import lithomarkov as lm
 from capped import needs_linux, run_capped
 from lithomarkov import _engine
 from oddities import spoil
+from promised import model_file
 from small_site import CHAIN, IMAGE, MAKERS, WELLS
 
 PARTS = {name: part for name, part in vars(_engine).items() if isinstance(part, ModuleType)}
@@ -52,6 +53,9 @@ def ordinary_work():
     layered = lm.MarkovField.fit(WELLS, strata=lm.Strata.fit(WELLS, units=2))
     layered.simulate(masked, rng=0)
     layered.predict(None, 1, 2, 3)
+    smoothed = lm.load(model_file("MarkovField.fit"))
+    smoothed.simulate(masked, rng=0)
+    smoothed.predict(None, 1, 2, 3)
     models["MarkovMesh.fit"].log_likelihood(IMAGE)
     for measure in (lm.measures.proportions, lm.measures.run_lengths, lm.measures.connectivity):
         measure(IMAGE)

@@ -81,6 +81,7 @@ ONLY_RETURNED = {
     "Realization",
     "Sampler",
     "SoftData",
+    "Strata",
     "Transiogram",
     "Validation",
     "WaltherCheck",

@@ -9,7 +9,7 @@ from .._resources import in_bytes
 from ..errors import InputError
 from .base import Model
 from .registry import stored_class
-from .storage import FORMAT, FORMAT_VERSION, LATEST_VERSION
+from .storage import FORMAT, FORMAT_VERSION, LATEST_VERSION, to_document
 
 MAX_FILE_BYTES = 1_000_000_000
 MAX_DEPTH = 64
@@ -26,11 +26,17 @@ def from_document(document: Mapping[str, Any]) -> Model:
         )
     kind = stored_class(document.get("model"))
     try:
-        return kind.from_stored(document)
+        model = kind.from_stored(document)
     except InputError:
         raise
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as cause:
         raise InputError(f"It is damaged ({type(cause).__name__}: {cause!s:.200}); save the model again.") from cause
+    # A model is written in the oldest version that holds it, so a later one means that something went unread.
+    if (version := document["format_version"]) > FORMAT_VERSION and version > to_document(model)["format_version"]:
+        raise InputError(
+            f"It has format version {version}, but nothing that this release knows of it; upgrade lithomarkov."
+        )
+    return model
 
 
 def load(path: PathLike) -> Model:

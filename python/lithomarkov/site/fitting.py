@@ -19,13 +19,15 @@ from .places import Bedding, Ellipse
 from .random_trend.model import RandomTrend
 from .random_trend.site import Site
 from .stationarity import proportions_vary, spans_several_ranges
-from .strata import model as strata_model
+from .strata import finding
 from .strata.capping import capping_facies
-from .strata.model import FEWEST_WELLS, Strata
+from .strata.finding import FEWEST_WELLS
+from .strata.model import Strata
 from .strata.named import logged_units
+from .strata.stratigraphy import Stratigraphy
 from .trend import Trend
 
-STAGES = strata_model.STAGES + 8
+STAGES = finding.STAGES + 8
 # A trend that leaves the bodies to the chains has no scale below so many spacings of the wells, or a quarter of a site.
 _BROAD = 2.5
 
@@ -69,9 +71,10 @@ def fit_site(
     advance()
 
     learn = isinstance(trend, str) and comparable
+    units = strata.stratigraphy if isinstance(strata, Strata) else None
     if strata == "auto" and isinstance(trend, str) and logged_units(wells):
-        strata = Strata.of(wells, advance)
-    if not isinstance(strata, Strata):
+        units = finding.found_in(wells, advance)
+    if units is None:
         if not learn:
             return stationary
         holes = Boreholes.of(wells)
@@ -85,10 +88,10 @@ def fit_site(
             if trend != "wells":
                 return stationary
             strata = None
-        strata = Strata.supported(wells, advance, sheets=not unlike_a_field) if strata else None
-    site = _site(wells, strata, tilt, lateral, turned=bedding is not None)
+        units = finding.supported_by(wells, advance, sheets=not unlike_a_field) if strata else None
+    site = _site(wells, units, tilt, lateral, turned=bedding is not None)
     spacing = float(np.median(site.holes.spacings))
-    if by_chains or not (bodies or strata or lateral.noise):
+    if by_chains or not (bodies or units or lateral.noise):
         broad = RandomTrend(
             site.learned(max(_BROAD * spacing, site.holes.extent / 4), advance, beds=False) if learn else site
         )
@@ -103,28 +106,31 @@ def fit_site(
 
 def trend_in_strata(trend: Trend | None, strata: object) -> Trend | None:
     """The trend that holds the strata. Unless it was fitted within them, their units are uniform."""
-    if strata is None or (isinstance(trend, RandomTrend) and trend.site.strata is strata):
+    if strata is None:
         return trend
     if not isinstance(strata, Strata):
         raise InputError(f"strata is a {type(strata).__name__}; make them with Strata.fit(wells).")
+    units = strata.stratigraphy
+    if isinstance(trend, RandomTrend) and trend.site.strata is units:
+        return trend
     if trend is not None:
         raise InputError("Strata bring a trend of their own, so they take no other; give what you know as soft data.")
-    return RandomTrend(Site(strata.holes, strata, Bedding(), Ellipse(1, 1)).uniform())
+    return RandomTrend(Site(units.holes, units, Bedding(), Ellipse(1.0, 1.0, 0.0)).uniform())
 
 
 def _ellipse(lateral: Lateral) -> Ellipse:
     return Ellipse(pooled_range(lateral.x), pooled_range(lateral.y), lateral.azimuth or 0)
 
 
-def _site(wells: Wells, strata: Strata | None, bedding: Bedding, lateral: Lateral, *, turned: bool) -> Site:
+def _site(wells: Wells, strata: Stratigraphy | None, bedding: Bedding, lateral: Lateral, *, turned: bool) -> Site:
     """With uniform units, and the shape of the bodies on the map."""
     bodies = _ellipse(lateral)
     stretch = round((bodies.y / bodies.x) ** 0.5, 3)
-    shape = Ellipse(1 / stretch, stretch, bedding.azimuth if turned else bodies.azimuth)
+    shape = Ellipse(1 / stretch, stretch, float(bedding.azimuth if turned else bodies.azimuth))
     if strata is None:
         return Site(Boreholes.of(wells), None, bedding, shape).uniform(wells.step or 0)
     site = Site(strata.holes, strata, bedding, shape)
-    if set(map(str, wells.facies)) != set(map(str, strata.facies)):
+    if set(map(str, wells.facies)) != set(map(str, strata.holes.facies)):
         raise InputError("The strata and the wells have different facies; fit the strata to these wells.")
     site = site.ordered(wells.facies)
     return site.with_logs(site.holes_of(wells)).uniform(wells.step or 0)

@@ -193,7 +193,8 @@ class MarkovField(Model):
 
     @property
     def strata(self) -> Strata | None:
-        return self.trend.site.strata if isinstance(self.trend, RandomTrend) else None
+        units = self.trend.site.strata if isinstance(self.trend, RandomTrend) else None
+        return units and Strata(units)
 
     @property
     def noise(self) -> float:

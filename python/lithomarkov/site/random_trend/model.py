@@ -30,7 +30,7 @@ class RandomTrend(Trend):
 
     @property
     def notes(self) -> list[str]:
-        return self.site.strata.notes if self.site.strata else []
+        return list(self.site.strata.notes) if self.site.strata else []
 
     def _at(self, where: Floats) -> Floats:
         return expected_proportions(self.site, where)

@@ -126,7 +126,7 @@ def _ground(holes: Boreholes, grid: Grid, places: Floats) -> Floats:
     active = grid.active.reshape(grid.nz, -1)
     layer = grid.nz - 1 - active[::-1].argmax(axis=0)
     centre, row, column = grid.z[layer], *grid.column_of(*holes.places.T)
-    drilled = row * grid.nx + column
+    drilled = np.where(row >= 0, row * grid.nx + column, 0)
     wells = np.flatnonzero((row >= 0) & active[:, drilled].any(axis=0) & (layer[drilled] < grid.nz - 1))
     leeway = 1.5 * grid.dz + 2 * holes.ground_error(places[drilled[wells]]) if wells.size else 0
     if not wells.size or np.mean(abs(centre[drilled[wells]] - holes.collars[wells]) <= leeway) < 0.5:

@@ -15,7 +15,7 @@ from ...wells import Wells
 from ..boreholes import Boreholes
 from ..places import Bedding, Ellipse, points
 from ..strata.chain import bases
-from ..strata.model import Strata
+from ..strata.stratigraphy import Stratigraphy
 from .layering import FLAT, GROUND, TOP, Samples, datums_of, possible_layerings
 from .unit import Conditioned, UnitTrend
 
@@ -29,7 +29,7 @@ class Site:
     """Without strata there is one unit. `shape` stretches the trend on the map, and `bedding` tilts flat layers."""
 
     holes: Boreholes
-    strata: Strata | None
+    strata: Stratigraphy | None
     bedding: Bedding
     shape: Ellipse
     trends: tuple[UnitTrend, ...] = ()
@@ -72,7 +72,7 @@ class Site:
 
     @property
     def _proportions(self) -> Floats:
-        return self.strata.proportions.to_numpy() if self.strata else self.holes.proportions[None]
+        return self.strata.proportions if self.strata else self.holes.proportions[None]
 
     def uniform(self, resolution: float = 0) -> Self:
         """With each unit's proportions everywhere in it. `resolution` is the step of logs that were sampled."""
@@ -128,7 +128,7 @@ class Site:
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
-        strata = Strata.from_json(stored["strata"]) if "strata" in stored else None
+        strata = Stratigraphy.from_json(stored["strata"]) if "strata" in stored else None
         holes, shape = strata.holes if strata else Boreholes.from_json(stored["logs"]), stored["shape"]
         ellipse = Ellipse(positive(shape["x"], "x"), positive(shape["y"], "y"), finite(shape["azimuth"], "azimuth"))
         trends = tuple(UnitTrend.from_json(unit, len(holes.facies)) for unit in stored["units"])

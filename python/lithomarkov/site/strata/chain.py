@@ -1,6 +1,7 @@
 """The Gibbs sampler of picks and surfaces, set up for some boreholes."""
 
 import itertools
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -43,11 +44,17 @@ class Frame:
     north: float
     width: float
     ground: float
+    across: tuple[float, float] = (0, 1)  # The direction in which the site is narrowest.
+    breadth: float = 1  # That way, in widths.
 
     @classmethod
     def of(cls, holes: Boreholes) -> "Frame":
         east, north = np.median(holes.places, axis=0).tolist()
-        return cls(east, north, holes.extent, round(float(holes.collars.mean()), 6))
+        x, y = (holes.places - holes.places.mean(axis=0)).T
+        angle = round(0.5 * math.atan2(2 * (x * y).sum(), (x * x - y * y).sum()), 6)
+        across = -math.sin(angle), math.cos(angle)
+        breadth = round(float(np.ptp(x * across[0] + y * across[1])) / holes.extent, 6)
+        return cls(east, north, holes.extent, round(float(holes.collars.mean()), 6), across, breadth)
 
     def scaled(self, places: Floats) -> Floats:
         return np.asarray((places - [self.east, self.north]) / self.width)
@@ -55,6 +62,8 @@ class Frame:
     def covariates(self, places: Floats, ground: Floats) -> Floats:
         """(place, 4). A plane levels off beyond the wells, where nothing says that it goes on."""
         scaled = self.scaled(places)
+        aside = (scaled * self.across).sum(axis=1)
+        scaled -= np.outer(aside - aside.clip(-self.breadth, self.breadth), self.across)
         return np.column_stack(
             [np.ones(len(places)), scaled / np.maximum(np.hypot(*scaled.T), 1)[:, None], ground - self.ground]
         )

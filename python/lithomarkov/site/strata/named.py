@@ -1,6 +1,6 @@
 """Units that the user names: in a column of the logs, or in a table of picks."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +13,8 @@ from ...labels import MISSING, Cells
 from ...wells import Wells
 from ..boreholes import Boreholes
 from .chain import bases
+
+MOST_NAMED_UNITS = 64
 
 
 def logged_units(wells: Wells) -> list[str]:
@@ -120,7 +122,7 @@ def with_picks(holes: Boreholes, picks: pd.DataFrame, units: Sequence[str]) -> B
                 f"The picks have no known {name} in {listed(unknown)}; use {listed(dict.fromkeys(known))}."
             )
     rows = picks.assign(base=picks.base.fillna(-np.inf)).pivot(index="well", columns="unit", values="base")
-    given = rows.reindex(index=list(holes.names), columns=list(units[:-1])).to_numpy(np.float64)
+    given = rows.reindex(index=list(holes.names), columns=list(units[:-1])).to_numpy(np.float64, copy=True)
     # A blank base lies below the hole, unless a later one is given.
     given[np.isinf(given) & (np.fmax.accumulate(given[:, ::-1], axis=1)[:, ::-1] > -np.inf)] = np.nan
     given[np.isinf(np.fmin.accumulate(given, axis=1))] = -np.inf
@@ -135,3 +137,27 @@ def with_picks(holes: Boreholes, picks: pd.DataFrame, units: Sequence[str]) -> B
     picked = np.pad(~np.isnan(given), ((0, 0), (1, 1)), constant_values=True)
     sure = picked[parts.column, parts.units] & picked[parts.column, parts.units + 1]
     return replace(parts, units=np.where(sure, parts.units, holes.units[bed]))
+
+
+def checked_names(units: object) -> list[str]:
+    if isinstance(units, str | bytes | Mapping) or not isinstance(units, Iterable):
+        raise InputError(f"units is {units!r:.60}; give a number of units, or a list of their names from the top down.")
+    names = [str(name).strip() for name in units]
+    if not 0 < len(names) <= MOST_NAMED_UNITS or len(set(names)) < len(names) or not all(names):
+        raise InputError(
+            f"There are {len(names)} units ({listed(names)}); give 1 to {MOST_NAMED_UNITS}, each with its own name."
+        )
+    return names
+
+
+def given_names(units: object, wells: Wells, picks: pd.DataFrame | None) -> list[str]:
+    """From the top down; none if they are to be found."""
+    logged = logged_units(wells)
+    if units is None and picks is not None:
+        return checked_names(order_of_picks(picks))
+    if units is None:
+        return logged and checked_names(logged) and inferred_order(wells)
+    names = checked_names(units)
+    if picks is None and (unknown := [name for name in logged if name not in names]):
+        raise InputError(f"The logs also name the units {listed(unknown)}; list every unit, from the top down.")
+    return names

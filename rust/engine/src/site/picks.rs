@@ -75,6 +75,11 @@ impl Log {
         (1..self.pieces()).contains(&position) && (differ(&self.codes) || differ(&self.named))
     }
 
+    /// Whether a unit is present and ends at a logged contact, which then is its level.
+    pub(super) fn pins(&self, ends: &[usize], unit: usize) -> bool {
+        self.is_contact(ends[unit]) && (unit == 0 || ends[unit - 1] < ends[unit])
+    }
+
     /// Adds each unit's length of each facies, and then its number of contacts, to the rows of `totals`.
     pub(super) fn count(&self, ends: &[usize], totals: &mut [f64], width: usize) {
         let mut first = 0;

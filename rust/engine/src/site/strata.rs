@@ -252,6 +252,12 @@ impl Bench {
         let mut present = self.likelihood.of(&self.ends);
         for (unit, &(mean, spread)) in self.own.iter().enumerate() {
             let above = if unit > 0 { self.follows[unit] * levels[unit - 1] } else { 0.0 };
+            let moved = unit..unit + 1 + self.follows[unit + 1..].iter().take_while(|&&follows| follows != 0.0).count();
+            let pinned = |ends: &[usize]| moved.clone().any(|lower| log.pins(ends, lower));
+            Self::set_ends(&mut self.ends, log, levels);
+            if pinned(&self.ends) {
+                continue;
+            }
             let mut change = mean + above + spread * standard(random) - levels[unit];
             self.proposal.copy_from_slice(levels);
             for lower in unit..levels.len() {
@@ -260,7 +266,7 @@ impl Bench {
             }
             Self::set_ends(&mut self.ends, log, &self.proposal);
             let proposed = self.likelihood.of(&self.ends);
-            if accepts(proposed - present, random) {
+            if !pinned(&self.ends) && accepts(proposed - present, random) {
                 levels.copy_from_slice(&self.proposal);
                 present = proposed;
             }
