@@ -209,7 +209,7 @@ def test_the_command_finds_what_simulate_kept(site, tmp_path, monkeypatch, no_fi
     ("arguments", "message"),
     [
         ("absent.nc", "absent.nc"),
-        ("site.nc -o site.nc", "ends in .html"),
+        ("site.nc -o other.nc", "ends in .html"),
         ("site.nc -o nowhere/site.html", "no folder"),
         ("site.nc --permeability 5", "write the facies"),
         ("site.nc --permeability 粘土=high", "give a number"),

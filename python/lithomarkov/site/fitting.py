@@ -88,7 +88,7 @@ def fit_site(
             if trend != "wells":
                 return stationary
             strata = None
-        units = finding.supported_by(wells, advance, sheets=not unlike_a_field) if strata else None
+        units = finding.supported_by(wells, advance, strict=not unlike_a_field) if strata else None
     site = _site(wells, units, tilt, lateral, turned=bedding is not None)
     spacing = float(np.median(site.holes.spacings))
     if by_chains or not (bodies or units or lateral.noise):

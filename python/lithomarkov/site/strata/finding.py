@@ -62,13 +62,13 @@ def found_in(
     return _without_lenses(found if cap is None or found.cap is not None else _capped(found))
 
 
-def supported_by(wells: Wells, advance: Callable[[], object], *, sheets: bool) -> Stratigraphy | None:
-    """The units that the facies show, if they are more than noise; with `sheets`, only if they cross the site."""
+def supported_by(wells: Wells, advance: Callable[[], object], *, strict: bool) -> Stratigraphy | None:
+    """The units that the facies show, if they are more than noise; if `strict`, more than a field's long beds."""
     strata = found_in(wells, advance)
     if len(strata.units) == 1:
         return None
-    support = Support(strata.holes, strata.picked)
-    return strata if support.is_shared(strata.proportions) and (support.are_sheets() or not sheets) else None
+    support = Support(strata)
+    return strata if support.is_shared() and (support.unlike_long_beds() or not strict) else None
 
 
 def _capped(strata: Stratigraphy) -> Stratigraphy:
@@ -82,10 +82,17 @@ def _capped(strata: Stratigraphy) -> Stratigraphy:
 
 
 def _without_lenses(strata: Stratigraphy) -> Stratigraphy:
-    """A lens joins a neighbour, and is left to the trend."""
+    """A lens, or a unit that the other logs cannot place, joins its neighbours and is left to the trend."""
     holes, capped = strata.holes, strata.cap is not None
-    while len(strata.units) > 1 and (lens := Support(holes, strata.picked).worst_lens(first=int(capped))) is not None:
-        start = Search(StrataChain(holes, PIECES), lambda: None).without(strata.start, lens, keep_top=capped)
+    search = Search(StrataChain(holes, PIECES), lambda: None)
+    while len(strata.units) > 1:
+        support = Support(strata)
+        if (lens := support.lens()) is not None:
+            start = search.around(strata.start, lens)
+        elif (unplaced := support.unplaced(first=int(capped))) is not None:
+            start = search.without(strata.start, unplaced, keep_top=capped)
+        else:
+            break
         strata = Stratigraphy(holes, _named_by_facies(start.units[:, :-1], holes.facies), start)
     return strata
 

@@ -125,6 +125,12 @@ class Search:
         joined = joined[max(unit - 1, keep_top) : unit + 1] or joined
         return max(map(self.settled, joined), key=lambda column: column.score).state
 
+    def around(self, state: State, unit: int) -> State:
+        """With one unit and both its neighbours as one."""
+        for _ in range(2):
+            state = list(self._removals(state))[unit - 1]
+        return self.settled(state).state
+
     def _cost(self) -> float:
         """Of one unit, by Schwarz's criterion: its chief proportions, and its surface's level, dip and roughness."""
         return 0.5 * (min(len(self._holes.facies), 4) + 4) * float(np.log(len(self._holes)))

@@ -101,10 +101,7 @@ class Stratigraphy:
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
         holes, names = Boreholes.from_json(stored["logs"]), named.checked_names(stored["units"])
         shapes = (len(names), len(holes.facies) + 1), (len(names) - 1, 7), (len(holes), len(names) - 1)
-        rows = (
-            floats(stored["start"][name], name).reshape(shape)
-            for name, shape in zip(_STORED, shapes, strict=True)
-        )
+        rows = (floats(stored["start"][name], name).reshape(shape) for name, shape in zip(_STORED, shapes, strict=True))
         return cls(holes, tuple(names), State(*rows), tuple(map(str, stored["notes"])))
 
     def __reduce__(self) -> tuple[Any, ...]:

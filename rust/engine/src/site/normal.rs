@@ -1,6 +1,7 @@
 //! The normal distribution: its tails, and draws from parts of it.
 
 use std::f64::consts::FRAC_1_SQRT_2;
+use std::sync::LazyLock;
 
 use rand::RngExt;
 use rand_distr::{Exp1, Gamma, StandardNormal};
@@ -73,6 +74,20 @@ pub fn choose(weights: impl Iterator<Item = f64> + Clone, random: &mut Generator
     chosen
 }
 
+/// The upper tail from -8 to 8, in `TAIL_STEPS` to 1.
+static TAILS: LazyLock<Vec<f64>> = LazyLock::new(|| {
+    (0..=16 * TAIL_STEPS + 1).map(|at| upper_tail(f64::from(at) / f64::from(TAIL_STEPS) - 8.0)).collect()
+});
+const TAIL_STEPS: i32 = 64;
+
+/// Right to 1e-5, and never 0.
+fn tabled_tail(tails: &[f64], value: f64) -> f64 {
+    let position = (value.clamp(-8.0, 8.0) + 8.0) * f64::from(TAIL_STEPS);
+    let at = position as i32;
+    let (low, high) = (tails[at as usize], tails[at as usize + 1]);
+    low + (position - f64::from(at)) * (high - low)
+}
+
 /// For each row of `facies` independent normals, the probability that each is the largest.
 pub fn largest_probabilities(means: &[f64], spreads: &[f64], facies: usize, stop: &Stop) -> Result<Vec<f64>> {
     const NODES: usize = 20;
@@ -82,7 +97,7 @@ pub fn largest_probabilities(means: &[f64], spreads: &[f64], facies: usize, stop
     })?;
     let mut found = filled(means.len(), 0.0)?;
     let rows = means.chunks_exact(facies).zip(spreads.chunks_exact(facies));
-    let (mut before, mut after) = (vec![0.0; facies], vec![0.0; facies]);
+    let (mut before, mut after, tails) = (vec![0.0; facies], vec![0.0; facies], &*TAILS);
     for ((means, spreads), row) in rows.zip(found.chunks_exact_mut(facies)) {
         stop.check()?;
         let end = |reach: f64| means.iter().zip(spreads).fold(f64::MIN, |end, (mean, sd)| end.max(mean + reach * sd));
@@ -90,7 +105,7 @@ pub fn largest_probabilities(means: &[f64], spreads: &[f64], facies: usize, stop
         for node in 0..=NODES {
             let level = low + (high - low) * node as f64 / NODES as f64;
             for ((cdf, mean), spread) in after.iter_mut().zip(means).zip(spreads) {
-                *cdf = upper_tail((mean - level) / spread).max(1e-30);
+                *cdf = tabled_tail(tails, (mean - level) / spread);
             }
             if node > 0 {
                 let all: f64 = before.iter().zip(&after).map(|(low, high)| 0.5 * (low + high)).product();
