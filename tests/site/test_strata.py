@@ -193,7 +193,7 @@ def test_chains_can_draw_the_bodies_within_the_units():
 def test_a_bed_that_reaches_the_ground_is_whole():
     site = valley()
     logged = site.logs.query("facies == 'fill'").groupby("well").size().mean()
-    beds = lm.Wells(site.wells.beds[["well", "x", "y", "top", "base", "facies"]], facies=site.facies)
+    beds = lm.Wells(site.wells.beds()[["well", "x", "y", "top", "base", "facies"]], facies=site.facies)
     for fit in (lm.ContinuousChain.fit, lm.chains.Succession):
         assert fit(beds).mean_lengths[site.facies.index("fill")] == pytest.approx(logged, rel=0.01)
 

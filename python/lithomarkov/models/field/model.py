@@ -194,7 +194,7 @@ class MarkovField(Model):
     @property
     def strata(self) -> Strata | None:
         units = self.trend.site.strata if isinstance(self.trend, RandomTrend) else None
-        return units and Strata(units)
+        return Strata(units) if units else None
 
     @property
     def noise(self) -> float:

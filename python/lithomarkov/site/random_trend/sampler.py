@@ -81,8 +81,8 @@ class SiteSampler:
                     )
 
     def proportions(self, scores: Scores) -> Floats:
-        """(cell, member): what the noise and the scales finer than a cell make of the scores."""
-        return probabilities(scores.values, self.site.trends[scores.unit].unshared(self._finest))
+        """(cell, member): what the noise makes of the scores."""
+        return probabilities(scores.values, self.site.trends[scores.unit].unshared())
 
     def offsets(self) -> list[NDArray[np.float32]]:
         """Without noise, the largest score is too seldom a rare facies'. These restore each unit's proportions."""

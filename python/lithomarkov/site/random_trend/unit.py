@@ -83,11 +83,10 @@ class UnitTrend:
         start = self.amplitudes, self.loadings, self.means
         return _engine.site.TrendChain(lines, codes[samples.codes], self.scales, start, 0)
 
-    def unshared(self, finest: Finest = ALL) -> Floats:
-        """The variance of each score that lies in noise, or in scales below `finest`."""
-        (laterals, verticals, _), variances = np.reshape(self.scales, (-1, 3)).T, np.square(self.amplitudes)
-        fine = variances[(laterals != NOISE) & ((laterals < finest[0]) | (verticals < finest[1]))].sum()
-        return np.asarray(1 + variances[laterals == NOISE].sum() + fine * np.square(self.loadings))
+    def unshared(self) -> Floats:
+        """The variance of each score that lies in noise."""
+        noise = sum(own**2 for scale, own in zip(self.scales, self.amplitudes, strict=True) if scale[0] == NOISE)
+        return np.full(len(self.members), 1.0 + noise)
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self) | {
@@ -118,7 +117,7 @@ class Conditioned:
         self._posterior = trend.chain(samples).sample(_BURN_IN, STATES, _THINNING) if trend.scales else None
 
     def scores(self, lines: Lines, seed: int, finest: Finest = ALL) -> NDArray[np.float32]:
-        """(point, member) in one realization, without noise and without scales below `finest`."""
+        """(point, member) in one realization, without noise. Scales below `finest` are drawn coarser."""
         if self._posterior is None:
             return np.tile(np.array(self.trend.means, np.float32), (len(lines.elevations), 1))
         return self._posterior.scores(lines, seed % STATES, seed, finest)

@@ -16,6 +16,9 @@ use crate::{Result, Stop, ensure, filled};
 
 /// States keep each coefficient, a standard normal, as a byte with this many steps to 1.
 const STEPS: f32 = 24.0;
+/// A field too fine for the cells is replaced by a free one of at least this many times the finest scale. Leaving it
+/// out would let the slightest lead in a broad field decide every cell.
+const COARSENED: f64 = 2.0;
 const MOST_KNOTS: usize = 1 << 22;
 
 /// The coefficients of one scale that the logs reach.
@@ -172,8 +175,8 @@ impl Posterior {
         Ok(())
     }
 
-    /// The scores (point, facies) in one realization, without noise and without scales below `finest`,
-    /// which is lateral and then vertical.
+    /// The scores (point, facies) in one realization, without noise. `finest` is the least lateral and vertical
+    /// scale that is drawn as it is.
     pub fn scores(
         &self,
         columns: &Columns,
@@ -223,12 +226,12 @@ impl Posterior {
         Ok(Moments { means, variances })
     }
 
-    fn fill(&self, scale: &Reached, group: usize, source: Source, cached: &mut Cached) {
+    fn fill(&self, scale: &Reached, conditioned: bool, group: usize, source: Source, cached: &mut Cached) {
         let [i, j] = cached.key.map(|index| u64::from(index as u32));
         let stream = source
             .seed
             .map(|seed| scramble(scramble(scramble(seed) ^ (scale.number << 8 | group) as u64) ^ (i << 32 | j)));
-        let known = scale.nodes.get(&cached.key);
+        let known = scale.nodes.get(&cached.key).filter(|_| conditioned);
         cached.values.clear();
         cached.values.extend(cached.knots.clone().map(|knot| {
             match (known.filter(|profile| profile.knots.contains(&knot)), source.state, stream) {
@@ -259,21 +262,26 @@ impl Reader<'_> {
         let caches = self.cache.chunks_exact_mut(posterior.groups() * 16);
         for (scale, cache) in posterior.scales.iter().zip(caches) {
             let Scale { lateral, vertical, .. } = scale.lattice.scale;
-            if lateral < self.finest[0] || vertical < self.finest[1] || count == 0 {
+            if count == 0 {
                 continue;
             }
+            let (mut lattice, resolved) = (scale.lattice, lateral >= self.finest[0] && vertical >= self.finest[1]);
+            if !resolved {
+                lattice.scale.lateral = lateral.max(COARSENED * self.finest[0]);
+                lattice.scale.vertical = vertical.max(COARSENED * self.finest[1]);
+            }
             self.points.clear();
-            self.points.extend(scale.lattice.knots(line));
+            self.points.extend(lattice.knots(line));
             let knots = reached(&self.points);
             ensure(knots.len() < MOST_KNOTS, || "the points of one column lie too far apart".into())?;
             for (group, scores) in self.scores.chunks_exact_mut(count).enumerate() {
                 self.profile.clear();
                 self.profile.resize(knots.len(), [0.0; LANES]);
-                scale.lattice.nodes(0, line.place, |key, weight| {
+                lattice.nodes(0, line.place, |key, weight| {
                     let cached = &mut cache[group * 16 + ((key[0] & 3) * 4 + (key[1] & 3)) as usize];
                     if cached.key != key || knots.start < cached.knots.start || knots.end > cached.knots.end {
                         (cached.key, cached.knots) = (key, knots.start - 1..knots.end + 1);
-                        posterior.fill(scale, group, self.source, cached);
+                        posterior.fill(scale, resolved, group, self.source, cached);
                     }
                     let values = &cached.values[(knots.start - cached.knots.start) as usize..];
                     self.profile.iter_mut().zip(values).for_each(|(sum, &values)| add_scaled(sum, weight, values));
