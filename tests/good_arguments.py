@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import lithomarkov as lm
-from layered_site import layered
+from layered_site import drilled, layered
 from small_site import AXES, CHAIN, FACIES, IMAGE, LOGS, MAKERS, WELLS, made
 from toy_model import Toy
 
@@ -121,6 +121,9 @@ BY_FUNCTION = {
     "plot.reliability": validated,
     "plot.entropy": lambda: {"y": 2.0},
     "plot.probability": lambda: {"facies": "sand", "y": 2.0},
+    "plot.section_sheet": lambda: {"result": layered(), "wells": drilled(layered(), [(1, 1), (5, 9)])},
+    "plot.map_sheet": lambda: {"result": layered(), "of": "sand"},
+    "where_to_drill": lambda: {"result": layered(), "of": "sand", "holes": 2},
     "plot.section": lambda: {"y": 2.0},
     "read": lambda: {"path": stored("stored.nc")},
     "read_image": lambda: {"path": stored("stored.gslib")},

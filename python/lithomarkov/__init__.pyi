@@ -28,6 +28,7 @@ from .io import write as write
 from .labels import MISSING as MISSING
 from .measures import compare as compare
 from .measures import cross_validate as cross_validate
+from .measures import where_to_drill as where_to_drill
 from .models import CoupledChain as CoupledChain
 from .models import MarkovAnnealing as MarkovAnnealing
 from .models import MarkovField as MarkovField

@@ -21,6 +21,8 @@ _COMMANDS = {
     "simulate": "Make an ensemble from wells, a training image or a saved model.",
     "validate": "Score a method on held-out wells.",
     "export": "Convert an ensemble for another program.",
+    "plot": "Draw a section, a map or a fence diagram, fit to print.",
+    "drill": "Rank the places where a further hole would tell most.",
     "report": "Write a one-file HTML report of an ensemble.",
     "tprogs": "Run a T-PROGS parameter file.",
     "mpasim": "Run an MPASIM parameter file.",

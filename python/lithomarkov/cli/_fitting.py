@@ -12,7 +12,7 @@ from .. import models
 from ..errors import InputError
 from ..models import Model
 from ..wells import Wells
-from ._flags import bundled, note_unused, points_or_none, refuse_unused, surface
+from ._flags import bundled, line_of, note_unused, refuse_unused, surface
 from ._models import checked_options, learns_from_image, method_options, model_class
 from ._output import say
 from ._sources import is_grid_file, read_grid_file, read_wells
@@ -72,8 +72,7 @@ class Fitting(StrataFlags):
         else:
             from ..wells.section import wells_along
 
-            names = [name.strip() for name in self.line.split("," if "," in self.line else None)]
-            wells = wells_along(wells, points_or_none(self.line) or names, within=self.within)
+            wells = wells_along(wells, line_of(self.line), within=self.within)
         say(wells)
         return wells
 

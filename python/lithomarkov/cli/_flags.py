@@ -45,6 +45,22 @@ def points_or_none(text: str) -> list[tuple[float, float]] | None:
         return None
 
 
+def line_of(text: str) -> Any:
+    """The points of "X,Y X,Y ...", or else the names in "WELL,WELL,..."."""
+    return points_or_none(text) or [name.strip() for name in text.split("," if "," in text else None)]
+
+
+def by_name(entries: Sequence[str], flag: str) -> dict[Any, str]:
+    """The values in entries such as "sand=gold"."""
+    values = {}
+    for entry in entries:
+        name, _, value = entry.rpartition("=")  # A label may hold the sign; a value cannot.
+        if not name or not value:
+            raise InputError(f"{flag} is {entry!r}; write the facies, '=' and its value.")
+        values[name] = value
+    return values
+
+
 def surface(text: str, crs: str | None = None, bounds: Sequence[float] | None = None) -> Any:
     """An elevation, or the surface in a file."""
     if (elevation := number_or_none(text)) is not None:

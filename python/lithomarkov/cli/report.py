@@ -1,6 +1,5 @@
 """`lithomarkov report`."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,7 @@ from ..ensembles.result import labels_of
 from ..errors import InputError
 from ..io.models import load
 from ..report.page import check_report_path, write_report
-from ._flags import number_or_none, refuse_unused
+from ._flags import by_name, number_or_none, refuse_unused
 from ._output import say
 from ._record import recorded_model, recorded_wells
 from ._sources import known_cells, read_grid_file, read_wells, refuse_overwriting
@@ -55,8 +54,8 @@ def command(
     """
     if not wells:
         refuse_unused(reading, "without --wells")
-    values = {name: _number(name, text) for name, text in _by_facies(permeability, "--permeability").items()}
-    colours = _by_facies(colour, "--colour")
+    values = {name: _number(name, text) for name, text in by_name(permeability, "--permeability").items()}
+    colours = by_name(colour, "--colour")
     result = io.read(ensemble)
     out = out or str(Path(ensemble).with_suffix(".html"))
     check_report_path(out)
@@ -75,16 +74,6 @@ def command(
         colours=colours or None,
     )
     say(f"Wrote {out}")
-
-
-def _by_facies(entries: Sequence[str], flag: str) -> dict[Any, str]:
-    values = {}
-    for entry in entries:
-        name, _, value = entry.rpartition("=")  # A label may hold the sign; a value cannot.
-        if not name or not value:
-            raise InputError(f"{flag} is {entry!r}; write the facies, '=' and its value.")
-        values[name] = value
-    return values
 
 
 def _number(facies: str, text: str) -> float:

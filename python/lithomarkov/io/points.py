@@ -9,12 +9,13 @@ from .text import read_table
 from .wells.columns import recognised
 
 
-def read_points(path: PathLike) -> Floats:
-    """Rows (x, y, z), in the order of the file."""
+def read_points(path: PathLike, axes: str = "xyz") -> Floats:
+    """Rows (x, y, z), or of other `axes`, in the order of the file."""
     table = read_table(path)
-    headings = [next(iter(recognised(table, axis)), "") for axis in "xyz"]
+    headings = [next(iter(recognised(table, axis)), "") for axis in axes]
     if not all(headings):
-        raise InputError(f"{table.name} has the columns {listed(table.headings, 30)}; head three of them x, y and z.")
+        wanted = "three of them x, y and z" if "z" in axes else "two of them x and y"
+        raise InputError(f"{table.name} has the columns {listed(table.headings, 30)}; head {wanted}.")
     points = np.column_stack([table.numbers(heading) for heading in headings])
     if (empty := np.argwhere(np.isnan(points))).size:
         row, axis = empty[0].tolist()

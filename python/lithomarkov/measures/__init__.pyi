@@ -10,6 +10,7 @@ from .geobodies import body_table as body_table
 from .geobodies import connectivity as connectivity
 from .links import connection_probability as connection_probability
 from .links import well_connections as well_connections
+from .next_holes import where_to_drill as where_to_drill
 from .patterns import pattern_divergence as pattern_divergence
 from .runs import run_lengths as run_lengths
 from .skill import Validation as Validation

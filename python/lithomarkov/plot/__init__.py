@@ -1,4 +1,4 @@
-"""Figures. Each function takes and returns matplotlib axes."""
+"""Figures. Each function takes and returns matplotlib axes, but a sheet is a whole figure."""
 
 import lazy_loader
 

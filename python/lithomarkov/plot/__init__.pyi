@@ -6,6 +6,9 @@ from .colours import facies_colours as facies_colours
 from .logs import analysis as analysis
 from .logs import strip_logs as strip_logs
 from .logs import thicknesses as thicknesses
+from .sheets import fence_sheet as fence_sheet
+from .sheets import map_sheet as map_sheet
+from .sheets import section_sheet as section_sheet
 from .solids import block as block
 from .solids import fence as fence
 from .trajectories import trajectory as trajectory

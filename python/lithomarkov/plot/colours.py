@@ -10,6 +10,7 @@ from matplotlib import colors
 
 from ..errors import InputError, listed
 from ..labels import Label, as_label, check_labels
+from ..wells.soils import LEGENDS, best_legend
 
 Colours = Mapping[Any, Any] | Iterable[Any] | None
 
@@ -26,6 +27,7 @@ _SUITS = {
     "made ground": ("#d4d4d4", "made|fill"),
     "water": ("#332288", "water"),
 }
+_NEAREST_SUIT = {"topsoil": "peat", "loam": "silt", "cobbles": "gravel", "marl": "limestone"}
 PALETTE = tuple(colour for colour, _ in _SUITS.values())
 RAMPS = {"probability": "cividis", "entropy": "magma"}
 _ROCKS = re.compile("|".join(rf"\b({stems})" for _, stems in _SUITS.values()), re.IGNORECASE)
@@ -61,9 +63,17 @@ def facies_colours(facies: Iterable[Label], colours: Colours = None) -> dict[Lab
 
 
 def soil_of(labels: Sequence[Label]) -> list[str | None]:
-    """The common soil or rock that each label names, if any."""
-    found = (_ROCKS.search(_DESCRIBING.sub("", str(label).replace("_", " "))) for label in labels)
-    return [list(_SUITS)[(rock.lastindex or 1) - 1] if rock else None for rock in found]
+    """The common soil or rock that each label names, in words or in the standard legend that most of them follow."""
+    names = [str(label) for label in labels]
+    legend = best_legend(dict.fromkeys(names, 1)) if names else None
+
+    def soil(name: str) -> str | None:
+        if rock := _ROCKS.search(_DESCRIBING.sub("", name.replace("_", " "))):
+            return list(_SUITS)[(rock.lastindex or 1) - 1]
+        found = LEGENDS[legend[0] if legend else "descriptions"](name)
+        return _NEAREST_SUIT.get(found.soil, found.soil) if found else None
+
+    return [soil(name) for name in names]
 
 
 def _wish(name: str, soil: str | None) -> tuple[int, str]:

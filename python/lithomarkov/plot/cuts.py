@@ -1,14 +1,17 @@
 """Which cells a map or a section shows, and where on the page."""
 
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
+from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._checks import Floats, finite, floats
-from ..errors import InputError
+from ..errors import InputError, listed
 from ..grids.grid import Grid
+from ..wells import Wells
 
 
 @dataclass(frozen=True)
@@ -98,6 +101,7 @@ def choose_cut(
     y: float | None = None,
     z: float | None = None,
     along: ArrayLike | None = None,
+    wells: Wells | None = None,
 ) -> Level | Curtain:
     """The cut that is asked for. By default a section's only row, or else the middle layer."""
     given = [name for name, value in {"x": x, "y": y, "z": z, "along": along}.items() if value is not None]
@@ -105,19 +109,26 @@ def choose_cut(
         raise InputError(f"{' and '.join(given)} are given together; give one of them.")
     if z is not None or (not given and (grid.nz == 1 or min(grid.nx, grid.ny) > 1)):
         return level(grid, z)
-    return curtain(grid, x=x, y=y, along=along)
+    return curtain(grid, x=x, y=y, along=along, wells=wells)
 
 
 def level(grid: Grid, z: float | None) -> Level:
     return Level(grid, _index(grid, "z", z))
 
 
-def curtain(grid: Grid, *, x: float | None = None, y: float | None = None, along: ArrayLike | None = None) -> Curtain:
+def curtain(
+    grid: Grid,
+    *,
+    x: float | None = None,
+    y: float | None = None,
+    along: ArrayLike | None = None,
+    wells: Wells | None = None,
+) -> Curtain:
     """By default along the middle row, or along the only column."""
     if sum(value is not None for value in (x, y, along)) > 1:
         raise InputError("More than one of x, y and along is given; give one of them.")
     if along is not None:
-        return _along(grid, along)
+        return _along(grid, _collars(names, wells) if (names := well_names(along)) else along)
     _, y_faces, x_faces = faces(grid)
     turned = " (grid axis)" if grid.rotation else ""
     if x is not None or (y is None and grid.nx == 1 < grid.ny):
@@ -127,6 +138,33 @@ def curtain(grid: Grid, *, x: float | None = None, y: float | None = None, along
     at = grid.y[_index(grid, "y", y)]
     line = np.column_stack(grid.to_world(x_faces[[0, -1]], at))
     return Curtain(grid, line, x_faces[0], f"x{turned}", f"y = {at:.8g}" if grid.ny > 1 else "")
+
+
+def well_names(along: object) -> list[str]:
+    """The names, if a line is given by its wells and not by points."""
+    is_flat = isinstance(along, Collection) and not isinstance(along, str | Mapping) and getattr(along, "ndim", 1) == 1
+    given = list(along) if isinstance(along, Collection) and is_flat else []
+    return [str(name) for name in given] if all(isinstance(name, str | Integral) for name in given) else []
+
+
+def _collars(names: list[str], wells: Wells | None) -> Floats:
+    if not isinstance(wells, Wells):
+        raise InputError(f"along names {listed(names)}; give the `wells` too, or two or more different points (x, y).")
+    collars = wells.select(names).intervals.drop_duplicates("well").set_index("well")
+    points = collars.loc[names, ["x", "y"]].to_numpy(np.float64)
+    if not np.ptp(points, axis=0).any():
+        raise InputError(f"The line through {listed(names)} has no length; name wells at two or more places.")
+    return points
+
+
+def fence_cuts(grid: Grid, along: Iterable[ArrayLike] | None, wells: Wells | None) -> list[Curtain]:
+    """By default two across each axis."""
+    if along is None:
+        cuts = [curtain(grid, y=y) for y in np.unique(grid.y[[grid.ny // 4, 3 * grid.ny // 4]])]
+        return cuts + [curtain(grid, x=x) for x in np.unique(grid.x[[grid.nx // 4, 3 * grid.nx // 4]]) if grid.ny > 1]
+    if not np.iterable(along) or not (cuts := [curtain(grid, along=line, wells=wells) for line in along]):
+        raise InputError("along is empty; give a list of polylines, each of points (x, y) or of the names of wells.")
+    return cuts
 
 
 def _along(grid: Grid, along: ArrayLike) -> Curtain:

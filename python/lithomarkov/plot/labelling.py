@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache
+from typing import TypeVar
 
 from matplotlib import font_manager, rcParams
 from matplotlib.artist import Artist
@@ -12,6 +13,8 @@ from matplotlib.text import Text
 
 from ..errors import listed, warn
 from ..labels import Label
+
+_Drawn = TypeVar("_Drawn", bound=Artist)
 
 
 def plain(text: object) -> str:
@@ -43,7 +46,7 @@ def add_legend(ax: Axes, entries: Sequence[tuple[object, Artist]]) -> None:
         text.set_text(plain(label))
 
 
-def find_fonts(ax: Axes) -> Axes:
+def find_fonts(ax: _Drawn) -> _Drawn:
     """Give each text on the axes a further font for the letters that its own lacks, or say that none is installed."""
     unshown: set[str] = set()
     for text in ax.findobj(Text):

@@ -17,7 +17,7 @@ from ..grids.grid import Grid
 from ..labels import MISSING, Label, codes_of
 from ..wells import Wells
 from .colours import Colours, facies_colours
-from .cuts import Level, curtain, faces
+from .cuts import Level, faces, fence_cuts
 from .labelling import axes_or_new, facies_legend, find_fonts
 from .views import as_shown, cells_of, well_colours
 
@@ -80,16 +80,11 @@ def fence(
     legend: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
-    """Sections on 3-D axes, `along` a list of polylines of map coordinates; by default two across each axis."""
+    """Sections on 3-D axes, `along` lines of map coordinates or of wells' names; by default two across each axis."""
     shown = as_shown(result)
     grid, palette = grid_of(shown), facies_colours(labels_of(shown), colours)
-    if along is None:
-        cuts = [curtain(grid, y=y) for y in np.unique(grid.y[[grid.ny // 4, 3 * grid.ny // 4]])]
-        cuts += [curtain(grid, x=x) for x in np.unique(grid.x[[grid.nx // 4, 3 * grid.nx // 4]]) if grid.ny > 1]
-    elif not (cuts := [curtain(grid, along=line) for line in along]):
-        raise InputError("along is empty; give a list of polylines, each of points (x, y).")
     cells, rgb, parts = cells_of(shown, realization), to_rgba_array(list(palette.values()))[:, :3], []
-    for cut in cuts:
+    for cut in fence_cuts(grid, along, wells):
         values, (breaks, levels) = cut.values(cells), cut.corners()
         east, north = cut.point_at(breaks)
         layer, column = np.nonzero(values < MISSING)
@@ -147,4 +142,5 @@ def _draw(
     space.locator_params(nbins=4)
     if legend:
         facies_legend(space, palette)
-    return find_fonts(space)
+    drawn: Axes = space
+    return find_fonts(drawn)

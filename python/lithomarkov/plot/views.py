@@ -24,6 +24,7 @@ from .colours import RAMPS, Colours, facies_colours
 from .cuts import Curtain, Level, choose_cut, curtain, faces, level
 from .labelling import axes_or_new, facies_legend, find_fonts, plain
 
+SHADING: dict[str, Any] = {"facecolor": (1, 1, 1, 0.5), "edgecolor": (0, 0, 0, 0.22), "hatch": "//", "lw": 0}
 _MOST_NAMES = 15
 _MOST_BEDS = 800  # More are drawn as pixels, to keep a vector file small.
 
@@ -60,13 +61,13 @@ def section(
     legend: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
-    """A section at `x` or `y` on the grid's own axes, or `along` a polyline of map coordinates (x, y).
+    """A section at `x` or `y` on the grid's own axes, or `along` map coordinates (x, y) or the names of `wells`.
 
     The default is the middle row. Wells are drawn if they lie `within` a distance of it, by default one cell. The bases
     of the units are drawn if the result has them. `shade` pales the ground that is far from any log that goes as deep.
     """
     shown = as_shown(result)
-    cut = curtain(grid_of(shown), x=x, y=y, along=along)
+    cut = curtain(grid_of(shown), x=x, y=y, along=along, wells=wells)
     if not isinstance(shade, bool | np.bool_) or (shade and wells is None):
         raise InputError(f"shade is {shade!r:.60}; give False, or True and the wells.")
     ax = _draw_facies(shown, cut, realization, wells, within, colours, legend, ax)
@@ -93,7 +94,7 @@ def probability(
     """The probability of one facies, from a result or its summary: a map at `z`, or a section as `section` has it."""
     summary = _as_summary(result)
     (code,) = codes_of([facies], labels_of(summary), "facies")
-    cut = choose_cut(grid_of(as_shown(summary)), x=x, y=y, z=z, along=along)
+    cut = choose_cut(grid_of(as_shown(summary)), x=x, y=y, z=z, along=along, wells=wells)
     scale = {"cmap": RAMPS["probability"], "vmax": 1, "label": f"Probability of {plain(facies)}"}
     return _draw_scale(
         summary,
@@ -121,7 +122,7 @@ def entropy(
 ) -> Axes:
     """How unsure the ensemble is of each cell, in bits: a map at `z`, or a section as `section` has it."""
     summary = _as_summary(result)
-    cut = choose_cut(grid_of(as_shown(summary)), x=x, y=y, z=z, along=along)
+    cut = choose_cut(grid_of(as_shown(summary)), x=x, y=y, z=z, along=along, wells=wells)
     scale = {
         "cmap": RAMPS["entropy"],
         "vmax": np.log2(max(len(labels_of(as_shown(summary))), 2)),
@@ -193,9 +194,7 @@ def shade_cells(ax: Axes, cut: Level | Curtain, shaded: NDArray[np.bool_]) -> No
     if len(rows):
         # One path, so that no seam shows between the columns.
         path = Path.make_compound_path_from_polys(np.stack([across[rows, columns], up[rows, columns]], axis=-1))
-        ax.add_artist(
-            PathPatch(path, facecolor=(1, 1, 1, 0.5), edgecolor=(0, 0, 0, 0.22), hatch="//", lw=0, zorder=1.5)
-        )
+        ax.add_artist(PathPatch(path, zorder=1.5, **SHADING))
 
 
 def _draw_scale(
@@ -238,11 +237,8 @@ def _draw_wells(
     colour = well_colours(wells, palette)
     table = wells.intervals.assign(colour=colour)
     if isinstance(cut, Level):
-        middle = cut.grid.z[cut.layer]
-        low, high = faces(cut.grid)[0][cut.layer : cut.layer + 2]
-        table["share"] = np.minimum(table.top, high) - np.maximum(table.base, low) - 1e-9 * abs(table.top - middle)
-        marks = table.loc[table.groupby("well", sort=False).share.idxmax()]
-        logged, size = marks.share > 0, 30 if len(marks) < 150 else 12
+        marks = logged_at(table, cut)
+        logged, size = marks.logged, 30 if len(marks) < 150 else 12
         ax.scatter(marks.x[~logged], marks.y[~logged], size / 2, "0.15", marker="+", linewidths=0.6)
         ax.scatter(marks.x[logged], marks.y[logged], size, list(marks.colour[logged]), edgecolors="black", lw=0.7)
         names = marks[["well", "x", "y"]]
@@ -263,6 +259,14 @@ def _draw_wells(
         box = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1}
         for name, *place in names.itertuples(index=False):
             ax.annotate(plain(name), tuple(place), (4, -10), textcoords="offset points", fontsize=7, bbox=box)
+
+
+def logged_at(intervals: pd.DataFrame, cut: Level) -> pd.DataFrame:
+    """Each well's thickest interval in the layer, or else its nearest, which is not `logged`."""
+    middle, (low, high) = cut.grid.z[cut.layer], faces(cut.grid)[0][cut.layer : cut.layer + 2]
+    share = np.minimum(intervals.top, high) - np.maximum(intervals.base, low) - 1e-9 * abs(intervals.top - middle)
+    table = intervals.assign(share=share, logged=share > 0)
+    return table.loc[table.groupby("well", sort=False).share.idxmax()]
 
 
 def _apart(names: pd.DataFrame, room: float) -> pd.DataFrame:

@@ -138,7 +138,7 @@ def _idomain(covered: Floats, surfaces: Floats, grid: Grid, target: Target, *, i
     if is_own:
         in_plan = (given > 0).any(axis=0)
         _report(covered.max(axis=1).min(axis=0)[in_plan], grid, target, surfaces)
-        given = (in_plan & (heights > 0).any(axis=1, keepdims=True)).astype(np.int32)
+        given = np.asarray(in_plan & (heights > 0).any(axis=1, keepdims=True), np.int32)
     else:
         _report(covered[(given > 0) & (heights > 0)], grid, target, surfaces)
     return np.where((given <= 0) | (covered > 0), given, np.where(heights > 0, 0, -1)).astype(np.int32)

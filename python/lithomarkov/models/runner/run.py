@@ -83,6 +83,8 @@ def simulate(
             "data_outside": hard.outside,
             "notes": "\n".join(dict.fromkeys(notes)),
         }
+        if noise := getattr(model, "noise", 0):  # For judging what a further log would tell.
+            described["noise"] = noise
         result = make_result(ensemble.cells(), grid, model.facies, {**described, **attrs})
         if diagnostics := diagnostic_variables(remarks):
             result.update(diagnostics)
