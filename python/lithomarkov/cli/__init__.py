@@ -29,18 +29,46 @@ _COMMANDS = {
 }
 
 
+def _read_config(context: click.Context, _: click.Parameter, path: str | None) -> None:
+    if path is not None and not context.resilient_parsing:
+        from .settings.read import apply_settings
+
+        apply_settings(context, path)
+
+
+_CONFIG = click.Option(
+    ["--config"],
+    metavar="FILE.toml",
+    is_eager=True,
+    expose_value=False,
+    callback=_read_config,
+    help="Take flags from this file. Those on the command line come first.",
+)
+
+
+def _with_config(command: click.Command) -> click.Command:
+    if isinstance(command, click.Group):
+        for inner in command.commands.values():
+            _with_config(inner)
+    elif _CONFIG not in command.params:
+        command.params.append(_CONFIG)
+    return command
+
+
 class _LazyGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f".{cmd_name}", __name__).command if cmd_name in _COMMANDS else None
+        return _with_config(import_module(f".{cmd_name}", __name__).command) if cmd_name in _COMMANDS else None
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
             formatter.write_dl(list(_COMMANDS.items()))
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if args[:1] == ["--config"] and len(args) > 2 and args[2] in _COMMANDS:
+            args = [args[2], *args[:2], *args[3:]]
         ctx.meta["arguments"] = list(args)  # For the results that record how they were made.
         return super().parse_args(ctx, args)
 

@@ -6,8 +6,12 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
+import click
+from click.core import ParameterSource
+
 from ..errors import InputError, warn
 
+OF_SITE = "of_site"  # In a context's `meta`: the settings file, and the flags that it sets for the whole site.
 Command = TypeVar("Command", bound=Callable[..., Any])
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -70,18 +74,49 @@ def surface(text: str, crs: str | None = None, bounds: Sequence[float] | None = 
     return read_surface(text, crs=crs, bounds=bounds)
 
 
+def is_shared(context: click.Context, parameter: click.Parameter) -> bool:
+    """Whether its value describes the site in a settings file, and so was not meant for this command alone."""
+    _, shared = context.meta.get(OF_SITE, ("", ()))
+    return parameter in shared and context.get_parameter_source(str(parameter.name)) == ParameterSource.DEFAULT_MAP
+
+
+def given(flags: dict[str, Any]) -> list[str]:
+    """Those that have a value, and were meant for this command."""
+    return [_flag(name) for name in _set(flags) if _shared(name) is None]
+
+
+def _set(flags: dict[str, Any]) -> list[str]:
+    return [name for name, value in flags.items() if value not in (None, (), {})]
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def _shared(name: str) -> click.Parameter | None:
+    if (context := click.get_current_context(silent=True)) is None:
+        return None
+    named = (one for one in context.command.params if _flag(name) in one.opts or one.name == f"reading_{name}")
+    return next((one for one in named if is_shared(context, one)), None)
+
+
 def note_unused(flags: dict[str, Any], reason: str) -> None:
     """As `refuse_unused`, for a flag that commands have always let pass."""
-    warn(f"{flag} has no effect {reason}." for flag in _given(flags))
-
-
-def _given(flags: dict[str, Any]) -> list[str]:
-    return [f"--{name.replace('_', '-')}" for name, value in flags.items() if value not in (None, (), {})]
+    warn(f"{flag} has no effect {reason}." for flag in given(flags))
 
 
 def refuse_unused(flags: dict[str, Any], reason: str) -> None:
     """A flag that would have no effect is a mistake that the user should hear of."""
-    if given := _given(flags):
+    if typed := given(flags):
         raise InputError(
-            f"{' and '.join(given)} cannot be used {reason}; leave {'it' if len(given) == 1 else 'them'} out."
+            f"{' and '.join(typed)} cannot be used {reason}; leave {'it' if len(typed) == 1 else 'them'} out."
         )
+    for name in _set(flags):
+        # How to read wells goes without saying where none are read.
+        if (parameter := _shared(name)) is not None and not is_for_reading(parameter):
+            path, _ = click.get_current_context().meta[OF_SITE]
+            warn([f"`{_flag(name)[2:]}` in {path} is not used {reason}."])
+
+
+def is_for_reading(parameter: click.Parameter) -> bool:
+    return str(parameter.name).startswith("reading_")

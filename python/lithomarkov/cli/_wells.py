@@ -1,6 +1,7 @@
 """The options of `read_wells`, for every command that reads wells."""
 
 import functools
+import re
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -37,7 +38,9 @@ def _groups(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> l
             )
         if not rules or not isinstance(rules[-1], dict):
             rules.append({})
-        rules[-1].setdefault(name.strip(), []).extend(patterns.split(","))
+        rules[-1].setdefault(name.strip(), []).extend(
+            one.replace(r"\,", ",") for one in re.split(r"(?<!\\),", patterns)
+        )
     return rules or None
 
 

@@ -30,6 +30,7 @@ from ._output import say
 from ._record import command_line, inputs_as_text
 from ._sources import is_grid_file, known_cells, refuse_overwriting
 from ._wells import well_options
+from .settings.write import check_settings_path, write_settings
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ class Inputs:
 @click.option("--unconditional", is_flag=True, help="Fit to the wells and cover them, but do not honour them.")
 @click.option("--report", metavar="FILE.html", help="Also write a report.")
 @click.option("--validate/--no-validate", default=True, help="Whether the report scores held-out wells.")
+@click.option("--save-config", metavar="FILE.toml", help="Also write the settings that repeat this run.")
 @click.option("--threads", type=click.IntRange(1), metavar="N", help="By default all cores; on a cluster, 1 a task.")
 @click.option("--scheduler", metavar="ADDRESS", help="Draw on a Dask cluster: tcp://HOST:PORT or a scheduler file.")
 @click.option("--restart", is_flag=True, help="Delete an unfinished run of this name instead of resuming it.")
@@ -76,6 +78,7 @@ def command(
     unconditional: bool,
     report: str | None,
     validate: bool,
+    save_config: str | None,
     threads: int | None,
     scheduler: str | None,
     restart: bool,
@@ -96,6 +99,8 @@ def command(
     """
     store = out if Path(out).suffix.lower() in SUFFIXES else None
     _check_outputs(out, store, report, n)
+    if save_config is not None:
+        check_settings_path(save_config)
     if restart and not store:
         warn([f"--restart has no effect on {out}: only a run to .nc or .zarr is ever resumed."])
     if not validate and report is None:
@@ -115,7 +120,11 @@ def command(
         if store and (unfinished := describe_unfinished(as_path(store))):
             say(unfinished)
         say(f"Drawing {n:,} realization{'s' * (n > 1)} with seed {rng}")
-        arguments = click.get_current_context().meta.get("arguments", ())
+        context = click.get_current_context()
+        if save_config is not None:
+            write_settings(context, save_config, {"realizations": n, "seed": rng})
+            say(f"Wrote {save_config}")
+        arguments = context.meta.get("arguments", ())
         attrs = {"command": command_line(arguments, rng if seed is None else None)}
         attrs |= inputs_as_text(inputs.model, honoured.wells)
         start = time.perf_counter()
@@ -177,6 +186,8 @@ def _read_inputs(
 
     if saved is None and sources and sources[0].lower().endswith(".json"):
         saved, *sources = sources
+        if not (sources or data) and "sources" in (click.get_current_context().default_map or {}):
+            warn([f"{saved} takes the place of the wells in --config; give it as --model to honour them."])
     if saved is not None:
         fitting.refuse_for_saved_model()
         model = load(saved)

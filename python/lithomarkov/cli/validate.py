@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..io.models import load
 from ..measures import Validation, cross_validate
 from ._fitting import Fitting, fitting_options
-from ._flags import refuse_unused
+from ._flags import given, refuse_unused
 from ._grids import GridFlags, choose_grid, describe, grid_options
 from ._models import learns_from_image
 from ._output import say
@@ -71,7 +71,9 @@ def command(
     model = load(saved) if saved is not None else lambda known: fitting.fitted(method, known, threads, fold=True)
     fitting.note_unused(reading, image=False, wells=True)
     wells, grid = fitting.wells(sources, reading), None
-    if any(value is not None for value in asdict(layout).values()):
+    flags = asdict(layout) | {"informed": layout.informed or None}
+    needs_grid = areas or n or fitting.method not in (None, "field")
+    if given(flags) or (needs_grid and any(value is not None for value in flags.values())):
         say(describe(grid := choose_grid(layout, wells, None)))
     validation = cross_validate(
         model, wells, folds="areas" if areas else folds, n=n, grid=grid, rng=seed, threads=threads

@@ -1,0 +1,1 @@
+"""`--config site.toml`: flags that are written once, and the file that repeats a run."""
