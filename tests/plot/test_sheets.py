@@ -113,6 +113,15 @@ def test_the_nearer_panel_of_a_fence_hides_the_farther():
         assert colour_at(figure, frame(figure, "fence"), 4.5 * sign, 2) == COLOURS[nearer]
 
 
+def test_ground_far_below_the_logs_is_cut_off_unless_it_is_asked_for():
+    shallow = WELLS.with_intervals(WELLS.intervals[WELLS.intervals.base >= 8])
+    usual, asked = (
+        frame(plot.section_sheet(RESULT, along=THROUGH, wells=shallow, elevations=limits), "section").get_ylim()
+        for limits in (None, (-4, 12))
+    )
+    assert 0 < usual[0] < 8 and asked == (-4, 12)
+
+
 def test_a_plain_section_goes_through_named_wells():
     ax = plot.section(RESULT, along=THROUGH, wells=WELLS, ax=Figure().add_subplot())
     assert ax.get_xlim() == pytest.approx((0, 450))

@@ -33,13 +33,17 @@ class Line:
         return wells.select(near.sort_values("away").drop_duplicates("stretch").well) if len(near) else None
 
     def lowest_shown(self, grid: Grid, far: NDArray[np.bool_]) -> float:
-        """Half as deep again as most ground along the line is informed, so that one deep hole does not squash it."""
-        cut, z = Curtain(grid, self.ends), faces(grid)[0]
-        informed = cut.values(~far if grid.active is None else ~far & grid.active) == 1
-        if not informed.any():
-            return float(z[0])
-        base = np.quantile(z[informed.argmax(axis=0)[informed.any(axis=0)]], 0.1)
-        return float(max(z[0], base - (z[-1] - base) / 2))
+        return lowest_shown(Curtain(grid, self.ends), far)
+
+
+def lowest_shown(cut: Curtain, far: NDArray[np.bool_]) -> float:
+    """Half as deep again as most ground along the line is informed, so that one deep hole does not squash it."""
+    grid, z = cut.grid, faces(cut.grid)[0]
+    informed = cut.values(~far if grid.active is None else ~far & grid.active) == 1
+    if not informed.any():
+        return float(z[0])
+    base = np.quantile(z[informed.argmax(axis=0)[informed.any(axis=0)]], 0.1)
+    return float(max(z[0], base - (z[-1] - base) / 2))
 
 
 def section_lines(grid: Grid, wells: Wells | None) -> list[Line]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -11,18 +12,17 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..._checks import Floats, finite, positive
-from ...ensembles.units import column_ends
 from ...errors import InputError
 from ...labels import MISSING
 from ...wells import Wells
 from ..colours import Colours
-from ..cuts import Curtain, fence_cuts, well_names
+from ..cuts import Curtain, fence_cuts
 from .location import LINE_COLOUR, draw_foot, end_names, foot_of
-from .page import LINE, Sheet, checked_text, facies_key, number, round_values, unit_of_length
-from .panel import Shown, compass_point, reach_of, wells_near
+from .page import LINE, Sheet, checked_text, facies_key, number, round_values, swatch, unit_of_length
+from .panel import Panel, Shown, compass_point
 from .placing import Box, Room, beside, kept_apart, round_below
 from .section import base_key
 
@@ -81,10 +81,11 @@ def fence_sheet(
     shown = Shown(result, realization, wells, colours)
     lines = list(along) if along is not None and np.iterable(along) else along
     cuts = fence_cuts(shown.grid, lines, wells)
-    ends = np.hstack([column_ends(cut.grid, cut.values(shown.cells) < MISSING) for cut in cuts])
-    if np.isnan(ends).all():
+    panels = [Panel(shown, cut, line, within) for cut, line in zip_longest(cuts, lines or ())]
+    if not (panels := [panel for panel in panels if not np.isnan(panel.ground).all()]):
         raise InputError("The lines cross only inactive cells; move them.")
-    heights = np.array([np.nanmin(ends), np.nanmax(ends)])
+    cuts, logged = [panel.cut for panel in panels], [panel for panel in panels if len(panel.near)] or panels
+    heights = np.array([min(panel.low for panel in logged), max(panel.high for panel in panels)])
     corners = np.vstack([cut.line for cut in cuts])
     looking = np.radians(-30 - shown.grid.rotation if azimuth is None else finite(azimuth, "azimuth"))
     fitting = _HEIGHT * np.hypot(*np.ptp(_View(looking, 0).of_points(corners, 0), axis=0)) / np.ptp(heights)
@@ -97,6 +98,7 @@ def fence_sheet(
 
     sheet = Sheet(paper, checked_text(title, "title", "Fence diagram"), unit_of_length(shown.result, length_unit))
     key = facies_key(shown.palette) + base_key(shown)
+    key += [("Paler: far from any log as deep", swatch("0.93"))] * any(panel.far.any() for panel in panels)
     foot = foot_of(sheet, key)
     area = sheet.free.moved(left=foot.left + 0.7, bottom=foot.top + 0.2)
     outline = view.of_points(corners, heights[:, None]).reshape(-1, 2)
@@ -105,9 +107,9 @@ def fence_sheet(
     ax = sheet.true_frame(area, middle, scale, "fence")
     ax.set_axis_off()
 
-    logs = _logs(shown, cuts, lines or [None] * len(cuts), within, view, scale)
-    faces = [face for cut in cuts for face in _panel(shown, cut, view)]
-    if shown.intervals is not None:
+    logs = _logs(panels, view, scale, heights[0])
+    faces = [face for panel in panels for face in _panel_faces(shown, panel, view, heights[0])]
+    if shown.intervals is not None and len(logs):
         faces += _log_faces(shown.intervals, logs, view, scale, float(heights[0]), max(shown.grid.spacing[1:]))
     _, polygons, fills, edges = zip(*sorted(faces, key=lambda face: -face[0]), strict=True)
     style = {"facecolors": fills, "edgecolors": "black", "linewidths": edges, "antialiased": False, "rasterized": True}
@@ -122,44 +124,49 @@ def fence_sheet(
     return sheet.figure
 
 
-def _panel(shown: Shown, cut: Curtain, view: _View) -> Iterator[_Face]:
+def _panel_faces(shown: Shown, panel: Panel, view: _View, lowest: float) -> Iterator[_Face]:
     """Column by column, so that the nearer of two panels hides the other on either side of their crossing."""
-    values, (breaks, levels) = cut.values(shown.cells), cut.corners()
-    (east, north), rgb = cut.point_at(breaks), np.array([to_rgb(colour) for colour in shown.palette.values()])
+    (breaks, levels), ground, bottom = panel.cut.corners(), panel.ground, panel.bottom.clip(lowest)
+    east, north = panel.cut.point_at(breaks)
     right, away = view.plan(east, north)
     # Panels that come nearer towards the right are a little darker, so that crossings stand out.
     lights = np.where(np.diff(right) * np.diff(away) < -0.1 * np.diff(breaks) ** 2, 0.9, 1)
-    bases, (bottom, ground) = shown.bases_along(cut, breaks)[1], column_ends(cut.grid, values < MISSING)
-    for column in np.flatnonzero(~np.isnan(ground)):
-        sides, codes = column + np.array([0, 1, 1, 0]), values[:, column]
+    rgb, bases = np.array([to_rgb(one) for one in shown.palette.values()]), shown.bases_along(panel.cut, breaks)[1]
+    for column in np.flatnonzero(ground > lowest):
+        sides, codes, far = column + np.array([0, 1, 1, 0]), panel.values[:, column], panel.far[:, column]
         distance = float(away[sides].mean())
-        light = lights[column]
-        starts = np.flatnonzero(np.diff(codes, prepend=-1)).tolist()
+        starts = np.flatnonzero(np.diff(codes + far / 2, prepend=-1)).tolist()
         for low, high in zip(starts, [*starts[1:], len(codes)], strict=True):
-            if codes[low] < MISSING:
-                corners = view.page(east[sides], north[sides], levels[[low, low, high, high]])
-                yield distance, corners, rgb[int(codes[low])] * light, 0
+            if codes[low] < MISSING and levels[high] > lowest:
+                colour = rgb[int(codes[low])] * lights[column]
+                corners = view.page(east[sides], north[sides], levels[[low, low, high, high]].clip(lowest))
+                yield distance, corners, (colour + 1) / 2 if far[low] else colour, 0
         inside = [base[sides] for base in bases if bottom[column] < base[sides].mean() < ground[column]]
         for level in (ground[column], bottom[column], *inside):
-            yield distance, view.page(east[sides], north[sides], level), "none", 0.5
+            yield distance, view.page(east[sides], north[sides], level), "none", 0.4
         for side in {column, column + 1} & {0, len(ground)}:
-            yield distance, view.page(east[side], north[side], [bottom[column], ground[column]]), "none", 0.5
+            yield distance, view.page(east[side], north[side], [bottom[column], ground[column]]), "none", 0.4
 
 
-def _logs(
-    shown: Shown, cuts: list[Curtain], lines: Any, within: float | None, view: _View, scale: float
-) -> pd.DataFrame:
-    """The collars that are drawn, each moved onto its nearest panel."""
+def _logs(panels: list[Panel], view: _View, scale: float, lowest: float) -> pd.DataFrame:
+    """The collars that are drawn, each moved onto its nearest panel. A name must not point at a log that is hidden."""
     found = []
-    for cut, line in zip(cuts, lines, strict=True):
-        named = well_names(line)
-        reach = reach_of(cut, within) if within is not None or not named else -1
-        if shown.intervals is not None:
-            near = wells_near(shown.intervals, cut, reach, named)
-            near["x"], near["y"] = cut.point_at(near["at"].to_numpy())
-            apart = kept_apart(view.plan(near.x, near.y)[0] / scale, 2 * _LOG)
-            found.append(near[np.isin(np.arange(len(near)), apart) | ~near.other])
+    for panel in (panel for panel in panels if len(panel.near)):
+        x, y = panel.cut.point_at(panel.near["at"].to_numpy())
+        near = panel.near.assign(x=x, y=y)
+        near = near[(near.top > lowest) & ~np.any([_hidden(near, other, view, lowest) for other in panels], axis=0)]
+        apart = kept_apart(view.plan(near.x, near.y)[0] / scale, 3.5 * _LOG)
+        found.append(near[np.isin(np.arange(len(near)), apart) | ~near.other])
     return pd.concat(found).sort_values(["other", "offset"]).drop_duplicates("well") if found else pd.DataFrame()
+
+
+def _hidden(collars: pd.DataFrame, panel: Panel, view: _View, lowest: float) -> NDArray[np.bool_]:
+    right, away = view.plan(*panel.cut.point_at(panel.cut.breaks()))
+    own_right, own_away = (axis[:, None] for axis in view.plan(collars.x, collars.y))
+    nearer_by = own_away - (away[1:] + away[:-1]) / 2
+    z = collars[["top"]].to_numpy() + _FORESHORTENING * nearer_by / view.exaggeration  # Where the sight meets it.
+    in_line = ((right[:-1] - own_right) * (right[1:] - own_right) <= 0) & (nearer_by > max(panel.cut.grid.spacing[1:]))
+    return np.asarray((in_line & (panel.bottom.clip(lowest) < z) & (z < panel.ground)).any(axis=1))
 
 
 def _log_faces(

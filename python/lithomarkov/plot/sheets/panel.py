@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from matplotlib.colors import ListedColormap
 from numpy.typing import ArrayLike, NDArray
 from scipy import ndimage
 
@@ -13,12 +15,14 @@ from ..._checks import Floats, positive
 from ...ensembles.mapping import PERCENTS, surfaces
 from ...ensembles.result import facies_array, grid_of, labels_of
 from ...ensembles.summary import summarize
-from ...ensembles.units import Units
+from ...ensembles.units import Units, column_ends
 from ...errors import InputError
+from ...grids.informed import far_from_logs
 from ...labels import MISSING, Cells
 from ...wells import Wells
 from ..colours import Colours, facies_colours
-from ..cuts import Curtain
+from ..cuts import Curtain, well_names
+from ..lines import lowest_shown
 from ..views import as_shown, cells_of, well_colours
 
 _BAND = 1 / 40  # Of a line's length: by default, wells this near to it are drawn.
@@ -49,6 +53,16 @@ class Shown:
         if (cells == MISSING).all():
             raise InputError("All cells are inactive, so there is nothing to draw.")
         return cells
+
+    @cached_property
+    def far(self) -> NDArray[np.bool_]:
+        return np.zeros(self.grid.shape, bool) if self.wells is None else far_from_logs(self.wells, self.grid)
+
+    @property
+    def style(self) -> dict[str, Any]:
+        """For a mesh of codes."""
+        colours = ListedColormap(list(self.palette.values()))
+        return {"cmap": colours, "vmin": -0.5, "vmax": colours.N - 0.5, "rasterized": True}
 
     @property
     def caption(self) -> str:
@@ -96,24 +110,38 @@ class Shown:
         return np.array([[sampled(one) for one in bases] for bases in self._bases])
 
 
-def column_at(cut: Curtain, at: Floats) -> NDArray[np.intp]:
-    breaks = cut.breaks()
-    return np.asarray(np.searchsorted(breaks, at).clip(1, len(breaks) - 1) - 1)
+class Panel:
+    """What lies along one `line`. `values` and `far` are (z, column), and `bottom` and `ground` go by column."""
+
+    def __init__(self, shown: Shown, cut: Curtain, line: object, within: float | None) -> None:
+        self.cut, self.values, named = cut, cut.values(shown.cells), well_names(line)
+        self.bottom, self.ground = column_ends(cut.grid, self.values < MISSING)
+        self.far = cut.values(shown.far) == 1
+        usual = max(cut.grid.dx, cut.grid.dy, _BAND * float(np.ptp(cut.chainage)))
+        # A line through wells has no others, unless they are asked for.
+        self.reach = positive(within, "within") if within is not None else None if named else float(f"{usual:.2g}")
+        self.near = pd.DataFrame() if shown.intervals is None else _wells_near(shown.intervals, cut, self.reach, named)
+        self.low, self.high = np.fmin.reduce(self.bottom), np.fmax.reduce(self.ground)
+        if shown.intervals is not None and len(self.near):
+            whole = shown.intervals.base[shown.intervals.well.isin(named)]
+            self.low = max(self.low, min([lowest_shown(cut, shown.far), *whole]))
+            self.high = max(self.high, self.near.top.max())
+
+    def ends_at(self, at: Floats) -> tuple[Floats, Floats]:
+        """The bottom and the ground at some places along the line."""
+        breaks = self.cut.breaks()
+        column = np.searchsorted(breaks, at).clip(1, len(breaks) - 1) - 1
+        return self.bottom[column], self.ground[column]
 
 
-def reach_of(cut: Curtain, within: float | None) -> float:
-    usual = max(cut.grid.dx, cut.grid.dy, _BAND * float(np.ptp(cut.chainage)))
-    return float(f"{usual:.2g}") if within is None else positive(within, "within")
-
-
-def wells_near(intervals: pd.DataFrame, cut: Curtain, reach: float, named: Sequence[str]) -> pd.DataFrame:
+def _wells_near(intervals: pd.DataFrame, cut: Curtain, reach: float | None, named: Sequence[str]) -> pd.DataFrame:
     """The collars, with `at` along the line, their `offset` and its `side`: the named first, then the nearest."""
     collars = intervals.drop_duplicates("well")
     at, offset = cut.project(collars.x, collars.y)
     east, north = cut.point_at(at)
     sides = [compass_point(*step) for step in zip(collars.x - east, collars.y - north, strict=True)]
     collars = collars.assign(at=at, offset=offset, side=sides, other=~collars.well.isin(named))
-    return collars[(offset <= reach) | ~collars.other].sort_values(["other", "offset"], kind="stable")
+    return collars[(offset <= (reach or -1)) | ~collars.other].sort_values(["other", "offset"], kind="stable")
 
 
 def compass_point(east: float, north: float) -> str:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
@@ -70,12 +69,12 @@ def map_sheet(
         )
     if is_layer:
         values = np.where(shown.cells[cut.layer] == MISSING, np.nan, shown.cells[cut.layer])
-        style = {"cmap": ListedColormap(list(shown.palette.values())), "vmin": -0.5, "vmax": len(shown.palette) - 0.5}
+        style = shown.style
         usual = f"Facies at an elevation of {number(cut.grid.z[cut.layer])} {length_unit}"
         key, notes = facies_key(shown.palette), [shown.caption]
     else:
         values, usual, notes = _mapped(shown, result, realization, {"of": of, "unit": unit}, quantity, percentile)
-        style = classes_of(quantity, values)
+        style = classes_of(quantity, values) | {"rasterized": True}
         key = _classes(style, "" if quantity in QUANTITIES[3:] else length_unit)
     sheet = Sheet(paper, checked_text(title, "title", usual), length_unit)
     notes = [usual + "."] * (title is not None) + notes
@@ -90,7 +89,7 @@ def map_sheet(
     middle = np.array([east.min(), north.min()]) + extent / 2
     ax = sheet.true_frame(box, middle, scale, "map")
     sheet.graduate(ax, box, "Easting", "Northing", upright=False)
-    ax.pcolormesh(east, north, values, rasterized=True, **style)  # type: ignore[arg-type]
+    ax.pcolormesh(east, north, values, **style)
     if shown.intervals is not None:
         marks = logged_at(shown.intervals, cut) if is_layer else shown.intervals.drop_duplicates("well")
         notes += _draw_wells(

@@ -8,24 +8,21 @@ import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from numpy.typing import ArrayLike
 
-from ..._checks import Floats, floats, positive
-from ...ensembles.units import column_ends
+from ..._checks import floats, positive
 from ...errors import InputError
-from ...grids.informed import far_from_logs
 from ...labels import MISSING
 from ...wells import Wells
 from ..colours import Colours
-from ..cuts import Curtain, curtain, well_names
+from ..cuts import Curtain, curtain
 from ..lines import section_lines
 from ..views import SHADING, shade_cells
 from .location import LINE_COLOUR, draw_foot, end_names, foot_of
 from .page import LINE, Key, Sheet, Symbol, checked_text, facies_key, number, swatch, unit_of_length
-from .panel import Shown, column_at, compass_point, reach_of, wells_near
+from .panel import Panel, Shown, compass_point
 from .placing import Box, Room, kept_apart, round_below, spread_out
 
 _LOG, _BADGE, _LEADER, _NAME = 0.075, 0.17, 0.22, 1.05  # Inches.
@@ -60,7 +57,7 @@ def section_sheet(
     realization
         The index of the one to show. By default the most likely facies and the median surfaces.
     elevations
-        The lowest and the highest that are shown. By default those of the cells.
+        The lowest and the highest that are shown. By default all cells, but those far below the logs.
     exaggeration
         The vertical one. By default the greatest round number that fits.
     length_unit
@@ -70,44 +67,37 @@ def section_sheet(
     """
     shown = Shown(result, realization, wells, colours)
     line = section_lines(shown.grid, wells)[0].ends if along is None else along
-    cut, named = curtain(shown.grid, along=line, wells=wells), well_names(line)
-    values = cut.values(shown.cells)
-    bottom, ground = column_ends(cut.grid, values < MISSING)
-    if np.isnan(ground).all():
+    cut = curtain(shown.grid, along=line, wells=wells)
+    panel = Panel(shown, cut, line, within)
+    if np.isnan(panel.ground).all():
         raise InputError("The line crosses only inactive cells; move it.")
-    reach = reach_of(cut, within) if within is not None or not named else -1
-    near = pd.DataFrame() if shown.intervals is None else wells_near(shown.intervals, cut, reach, named)
-    far = np.zeros(values.shape, bool) if wells is None else cut.values(far_from_logs(wells, cut.grid)) == 1
 
     usual = "Section " + "\N{EN DASH}".join(end_names(0))
     sheet = Sheet(paper, checked_text(title, "title", usual), unit_of_length(shown.result, length_unit))
-    key = _key(shown, is_shaded=bool(far.any()))
+    key = _key(shown, is_shaded=bool(panel.far.any()))
     foot = foot_of(sheet, key)
-    near = near.assign(label=[_label(sheet, well, cut) for well in near.to_dict("records")])
+    near = panel.near.assign(label=[_label(sheet, well, cut) for well in panel.near.to_dict("records")])
     head = max(map(sheet.width_of, near.label), default=0) + _LEADER
     area = Box(foot.left + 0.65, foot.top + 0.65, foot.right - 0.3, sheet.free.top - max(head, 0.45))
-    limits = _limits(elevations, float(np.nanmin(bottom)), float(np.nanmax(ground)))
+    limits = _limits(elevations, panel.low if elevations is None else np.nanmin(panel.bottom), panel.high)
     ax, box, exaggeration = _frame(sheet, area, cut, limits, exaggeration)
 
-    colour_map = ListedColormap(list(shown.palette.values()))
-    style = {"cmap": colour_map, "vmin": -0.5, "vmax": colour_map.N - 0.5, "rasterized": True}
-    ax.pcolormesh(*cut.corners(), np.where(values < MISSING, values, np.nan), **style)  # type: ignore[arg-type]
-    shade_cells(ax, cut, far)
-    ax.stairs(ground, cut.breaks(), baseline=None, color="black", lw=0.5, zorder=1.6)
+    ax.pcolormesh(*cut.corners(), np.where(panel.values < MISSING, panel.values, np.nan), **shown.style)
+    shade_cells(ax, cut, panel.far)
+    ax.stairs(panel.ground, cut.breaks(), baseline=None, color="black", lw=0.5, zorder=1.6)
     # The names may need more room than a narrow section has.
     span = Box.around(*box.centre, min(max(box.width, len(near) * LINE), area.width), box.height)
     _draw_ends(sheet, span, cut)
     notes = [shown.caption, f"Vertical exaggeration \N{MULTIPLICATION SIGN}{exaggeration:g}."]
+    if wells is not None and panel.reach:
+        reach = f"within {number(panel.reach)} {sheet.unit}"
+        moved = f"Wells {reach} are moved onto the line, by the offsets shown."
+        notes.append(moved if len(near) else f"No well lies {reach} of the line.")
     taken: list[Box] = []
     if shown.intervals is not None and len(near):
-        taken, note = _draw_logs(sheet, ax, box, span, cut, shown.intervals, near)
-        notes += [f"Wells within {number(reach)} {sheet.unit} are moved onto the line, by the offsets shown."] * (
-            reach > 0
-        )
-        notes += note
-    elif wells is not None:
-        notes.append(f"No well lies within {number(reach)} {sheet.unit} of the line.")
-    _draw_units(sheet, ax, Room(box, taken), cut, shown, bottom, ground)
+        taken = _draw_logs(sheet, ax, box, span, cut, shown.intervals, near)
+        notes += [f"Wells left out for lack of room: {len(near) - len(taken):,}."] * (len(near) > len(taken))
+    _draw_units(sheet, ax, Room(box, taken), panel, shown)
     ends = (
         f"({round(x):d}, {round(y):d})" if cut.chainage[-1] > 50 else f"({x:.2f}, {y:.2f})"
         for x, y in cut.line[[0, -1]]
@@ -169,10 +159,10 @@ def _label(sheet: Sheet, well: dict[Any, Any], cut: Curtain) -> str:
 
 def _draw_logs(
     sheet: Sheet, ax: Axes, box: Box, span: Box, cut: Curtain, intervals: pd.DataFrame, near: pd.DataFrame
-) -> tuple[list[Box], list[str]]:
-    """The logs, under names that are spread out along the top. Returns the room that they take, and any notes."""
+) -> list[Box]:
+    """The logs, under names that are spread out along the top. Returns the room that each one takes."""
     near = near.assign(page=sheet.inches(ax, near["at"], 0)[:, 0])
-    apart = np.isin(np.arange(len(near)), kept_apart(near["page"].to_numpy(), 1.6 * _LOG))
+    apart = np.isin(np.arange(len(near)), kept_apart(near["page"].to_numpy(), 2.6 * _LOG))
     drawn = near[apart | ~near.other].iloc[: int(span.width / LINE + 1e-6)].sort_values("at", kind="stable")
     beds = intervals[intervals.well.isin(drawn.well)]
     beds = beds.assign(at=cut.project(beds.x, beds.y)[0])
@@ -191,16 +181,12 @@ def _draw_logs(
         sheet.write(place, box.top + _LEADER, well["label"], rotation=90, ha="center", va="bottom")
     ends = beds.groupby("well").agg(left=("at", "min"), base=("base", "min"), right=("at", "max"), top=("top", "max"))
     low, high = sheet.inches(ax, ends.left - 1.5 * half, ends.base), sheet.inches(ax, ends.right + 1.5 * half, ends.top)
-    hidden = len(near) - len(drawn)
-    return [Box(*row) for row in np.hstack([low, high])], [f"Wells left out for lack of room: {hidden:,}."] * (
-        hidden > 0
-    )
+    return [Box(*row) for row in np.hstack([low, high])]
 
 
-def _draw_units(sheet: Sheet, ax: Axes, room: Room, cut: Curtain, shown: Shown, bottom: Floats, ground: Floats) -> None:
-    at = np.linspace(0, cut.chainage[-1], _SAMPLES)
-    bottom, ground = bottom[column_at(cut, at)], ground[column_at(cut, at)]
-    low, base, high = shown.bases_along(cut, at)
+def _draw_units(sheet: Sheet, ax: Axes, room: Room, panel: Panel, shown: Shown) -> None:
+    at = np.linspace(0, panel.cut.chainage[-1], _SAMPLES)
+    (bottom, ground), (low, base, high) = panel.ends_at(at), shown.bases_along(panel.cut, at)
     for lower, own, upper in zip(low.clip(bottom, ground), base, high.clip(bottom, ground), strict=True):
         ax.fill_between(at, lower, upper, where=upper > lower, facecolor=_BAND, lw=0, zorder=2, label="band")
         ax.plot(at, np.where((bottom <= own) & (own < ground), own, np.nan), color="black", lw=0.9, label="base")
