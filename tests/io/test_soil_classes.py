@@ -18,19 +18,21 @@ DESCRIPTIONS = {
         Stiff grey, with orange mottling and pockets of sand (<5mm), silty CLAY
         Stiff brown sandy CLAY (GLACIAL TILL) | Soft sandy CLAY (Possible Made Ground) | Grass over brown CLAY
         CLAY: medium plasticity, brown, with fine SAND lenses | FIRM BROWN SANDY CLAY WITH GRAVEL
-        clay, sandy, some gravel | some sand, clay | sand clay | boulder clay | clay till | London Clay | brick red clay
+        clay, sandy, some gravel | some sand, clay | clay sand | boulder clay | clay till | London Clay | brick red clay
         Lean CLAY with sand (CL) | CL | CL-ML | CH - fat, trace sand | brn sdy cly w/ grvl strks | CLAY & SAND
         sand 20%, clay 80% | clay, 30% sand, 10% gravel | saCl | clay till 5 m
+        Soft becoming firm grey clay | Turf over brown clay | brown with grey veins, sandy clay | clay lenses of sand
         Klei, zwak zandig | sterkZandigeKleiMetGrind | Ton, schluffig | argile sableuse | arcillas y limos
         \uff23\uff2c\uff21\uff39 | Clay.""",
     "silt": """
         Soft clayey SILT with a little sand | ML | sandy silt (ML) | loess | L\u00f6\u00df | sterk zandige leem
-        Schluff | grsaSi""",
+        Schluff | grsaSi | non-plastic silt | silt becoming sand""",
     "sand": """
         Dense grey clayey SAND | LONDON CLAY: Dense green SAND | SAND and GRAVEL | s&g | fine to med. sand, trace clay
         Silty sand (SM) | SP-SM | moist, brown, loose (SW) | quicksand | sand lens | gry f sd w/ cly | siFSa
         Extremely weak, completely decomposed GRANITE. (Silty fine SAND with rock fragments) | No recovery (sand)
-        Feinsand, schluffig | zwakGrindigZand | Sable argileux | arenas con gravas | Dense SAND. Clay from 3 m""",
+        Feinsand, schluffig | zwakGrindigZand | Sable argileux | arenas con gravas | Dense SAND. Clay from 3 m
+        SAND TRACE CLAY | sand gravel | Loose grading to dense sand | clay trace, sand""",
     "gravel": """
         Dense sandy GRAVEL with clay lenses | limestone gravel | Gravel of sandstone | GW | pea gravel | SM GRAVEL
         Loose GRAVEL sized fragments of flint | clay-bound gravel | Mittelkies | gravillas y gravas | sdy gvl""",
@@ -42,7 +44,8 @@ DESCRIPTIONS = {
         Strong GRANITE, joints have clay fill | black basalt w/ clay seams | COAL | Kalkstein | arenisca""",
     "made ground": """
         MADE GROUND: sandy CLAY with brick | Made-ground (sand) | Loose gravelly SAND. (FILL) | sand fill | Tarmac
-        FILL - clay | Reinforced CONCRETE | MADE GROUND: topsoil | Firm brown CLAY. MADE GROUND | Auff\u00fcllung""",
+        FILL - clay | Reinforced CONCRETE | MADE GROUND: topsoil | Firm brown CLAY. MADE GROUND | Auff\u00fcllung
+        Grey GRAVEL (sub-base)""",
     "topsoil": "TOPSOIL: brown sandy CLAY | Turf over top soil | Brown sandy SILT (TOPSOIL) | black soil",
     "loam": "sandy loam | clay loam",
     "till": "Glacial till | grey diamicton",
@@ -148,6 +151,7 @@ def test_commands_say_how_to_group_before_they_fit(labels, advice, monkeypatch):
         ("absent.csv", "no such file"),
         (pd.DataFrame({"a": ["x"], "b": ["y"]}), "text and class"),
         (pd.DataFrame({"text": ["wet", "Wet"], "class": ["clay", "sand"]}), "give each text one class"),
+        (pd.DataFrame({"text": [""], "class": ["clay"]}), "gives no text a class"),
         ("descriptions", "No label matches `groups`; set `facies`"),
     ],
 )

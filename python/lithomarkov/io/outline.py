@@ -26,7 +26,7 @@ def read_outline(path: PathLike, *, crs: object = None) -> Floats:
     """
     target = None if crs is None else as_text(map_system(crs))
     content = read_bytes(path)
-    if not re.match(rb"[\s\0\xef\xbb\xbf\xfe\xff]*\{", content):
+    if not str(path).lower().endswith("json") and not re.match(rb"[\s\0\xef\xbb\xbf\xfe\xff]*\{", content):
         return _from_table(path)
     polygons, stated = parse_polygons(decode(content, path, None)[0], path)
     rings = [ring for polygon in _united(polygons) for ring in polygon]
@@ -38,7 +38,9 @@ def _from_table(path: PathLike) -> Floats:
     table = read_tables(path)[0]
     xs, ys = recognised(table, "x"), recognised(table, "y")
     if not (xs and ys):
-        raise InputError(f"{table.name} has the columns {listed(table.headings)}; head an outline's columns x and y.")
+        raise InputError(
+            f"{table.name} has the columns {listed(table.headings)}; an outline needs x and y, with numbers."
+        )
     corners = np.column_stack([table.numbers(xs[0]), table.numbers(ys[0])])
     if (empty := np.nonzero(np.isnan(corners))[0]).size:
         raise InputError(f"{table.name}, row {table.frame.index[empty][0]}: a corner lacks x or y; give both.")

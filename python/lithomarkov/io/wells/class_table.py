@@ -40,6 +40,8 @@ def read_classes(source: PathLike | pd.DataFrame, fold: bool) -> dict[str, Label
                 f"{table.name}, row {row}: {text[:60]!r} has the class {label!r}, and above it {classes[key]!r}; "
                 "give each text one class."
             )
+    if all(label is None for label in classes.values()):
+        raise InputError(f"{table.name} gives no text a class; fill in its columns text and class.")
     return classes
 
 

@@ -22,7 +22,7 @@ _ANY_SYMBOLS = re.compile(rf"(?<![\w/])(?:{SYMBOLS.pattern})(?![\w/])")
 _ISO = re.compile(r"(?:[fmc]?(?:bo|co|gr|sa|si|cl|or))*[FMC]?(Bo|Co|Gr|Sa|Si|Cl|Or|Mg)")
 _OF_ISO = {"Bo": "cobbles", "Co": "cobbles", "Gr": "gravel", "Sa": "sand", "Si": "silt", "Cl": "clay"}
 _OF_ISO |= {"Or": "peat", "Mg": "made ground"}
-_ORIGIN_WORDS = ("madeground", "fill", "topsoil")  # These outrank the soil of which they are made.
+_ORIGIN_WORDS = ("madeground", "fill", "subbase", "topsoil")  # These outrank the soil of which they are made.
 
 
 class Finding(NamedTuple):
@@ -82,7 +82,7 @@ def _soil_in_brackets(mentions: list[_Mention], words: list[Word]) -> Finding | 
 
 
 def _mentions(words: list[Word], *, in_capitals: bool) -> Iterator[_Mention]:
-    after_with = after_little = after_body = False
+    after_with = after_little = after_body = is_named = False
     outside = after_with, after_little, after_body
     for at, word in enumerate(words):
         before = words[at - 1].text if at else ""
@@ -93,8 +93,8 @@ def _mentions(words: list[Word], *, in_capitals: bool) -> Iterator[_Mention]:
         elif word.text in ".;:([":
             after_with = after_little = after_body = False
         elif word.text == ",":
-            after_little = False
-        elif terms.WITH.fullmatch(word.text):
+            after_with, after_little = after_with and is_named, False  # As in "brown with grey veins, sandy clay".
+        elif terms.WITH.fullmatch(word.text) or (is_named and terms.THEN.fullmatch(word.text)):
             after_with = True
         elif terms.LITTLE.fullmatch(word.text) or (word.text == "of" and terms.PARTS.fullmatch(before)):
             after_little = True
@@ -103,7 +103,7 @@ def _mentions(words: list[Word], *, in_capitals: bool) -> Iterator[_Mention]:
         vague = next((name for name, nouns in terms.VAGUE.items() if nouns.fullmatch(word.text)), None)
         if (soil := terms.class_of(word.text) or vague) is None:
             continue
-        following = next((one.text for one in words[at + 1 : at + 3] if one.text != "-"), "")
+        following, is_named = _qualifier(words[at + 1 : at + 6]), is_named or not vague
         stands_out = word.written.isupper() and not in_capitals and not vague
         if stands_out and following in ("size", "sized"):  # As in "GRAVEL sized fragments of brick".
             following = ""
@@ -121,6 +121,14 @@ def _mentions(words: list[Word], *, in_capitals: bool) -> Iterator[_Mention]:
         if standing == _Standing.PRINCIPAL and word.sentence and _is_remark(words, at):
             standing = _Standing.BODY
         yield _Mention(soil, at, word, standing)
+
+
+def _qualifier(after: list[Word]) -> str:
+    """The word after a noun, unless it leads to another, as in "clay lenses of sand" or "sand trace clay"."""
+    first, *rest = [word.text for word in after if word.text != "-"] or [""]
+    phrase = list(takewhile(str.isalpha, rest))
+    leads_on = phrase[:1] == ["of"] or terms.LITTLE.fullmatch(first)
+    return "" if leads_on and any(map(terms.class_of, phrase)) else first
 
 
 def _is_remark(words: list[Word], at: int) -> bool:
@@ -157,8 +165,9 @@ def _first(mentions: list[_Mention], words: list[Word], *, in_capitals: bool) ->
         return Finding(mentions[percentages.index(max(percentages))].soil, "largest part")
     mentions = [one for one in mentions if one.word.written.isupper()] or mentions
     compound = [one for _, one in takewhile(lambda pair: pair[1].at == mentions[0].at + pair[0], enumerate(mentions))]
-    # Three nouns in a row are a list, as in a driller's "clay sand gravel".
-    head = compound[-1] if len(compound) == 2 else compound[0]
+    # Three nouns in a row are a list, and so are two grain sizes, as in a driller's "sand gravel".
+    is_list = len(compound) != 2 or {one.soil for one in compound} <= terms.GRAIN_SIZES
+    head = compound[0] if is_list else compound[-1]
     other = next((one for one in mentions if one.at > head.at and one.soil != head.soil), None)
     between = [] if other is None else [word.text for word in words[head.at + 1 : other.at]]
     is_equal = other is not None and (

@@ -12,6 +12,8 @@ CLASSES = (
     *("made ground", "topsoil", "peat", "clay", "silt", "loam", "sand", "gravel", "cobbles", "till", "marl", "rock"),
 )
 
+GRAIN_SIZES = {"clay", "silt", "sand", "gravel", "cobbles"}
+
 _SIZE = "(fein|mittel|grob)?"
 _NOUNS = {
     "made ground": """
@@ -50,7 +52,7 @@ _NOUNS = {
     "marl": "marls? mergel marnes? margas? marna",
     "rock": """
         (bed|sand|lime|mud|shell|cap|slate)?rock
-        (sand|silt|clay|mud|lime|dolo|iron|grit|marl|green|grain|pack|wacke|bound|flag)stones?
+        (meta)?(sand|silt|clay|mud|lime|dolo|iron|grit|marl|green|grain|pack|wacke|bound|flag|soap)stones?
         shales? chalk coal lignite dolomites? conglomerates? breccias? gr[ae]ywacke arkose arenite argillite chert
         calc(arenite|ilutite|isiltite|irudite|rete) (sil|ferri)crete caliche coquina travertine oolite diatomite
         gypsum anhydrite halite evaporites? seatearth diamictite tillite
@@ -71,6 +73,7 @@ JOINED = {
     r"sub[ -]base|road base|base course|hard core|rip[ -]rap|black top": "subbase",
     r"top[ -]soil|t/s|terre vegetale|(tierra|suelo|terra) vegetal|terreno vegetale": "topsoil",
     r"(sand|silt|clay|mud|lime|iron)[ -]stones?|bed[ -]rock|rock salt": "rock",
+    r"boulder[ -]clay": "boulderclay",
     r"s ?[&+] ?g": "sand and gravel",
     r"c?w/o": "without",
     r"c?w/": "with",
@@ -89,13 +92,13 @@ VAGUE = {"topsoil": _any_of("soil turf sod humus"), "rock": _any_of("lime ledge 
 # A texture tells more than these: "clay till" is clay.
 ORIGINS = ("till",)
 # What follows these, up to the sentence's end, is a lesser part.
-WITH = _any_of("""
-    with w wth without contain(s|ing)? includ(es|ing) incl becom(es|ing) grad(es|ing) over overlying underlain above
-    below beneath from recovered composed comprising
-    met mit avec con com""")
+WITH = _any_of("with w wth without contain(s|ing)? includ(es|ing) incl met mit avec con com")
+# So is what follows these, once a soil is named: "sand becoming clay", but "soft becoming firm clay".
+THEN = _any_of("""
+    becom(es|ing) grad(es|ing) over overlying underlain above below beneath from recovered composed comprising""")
 # Likewise, up to the next comma.
 LITTLE = _any_of("""
-    some traces? tr little few minor occasional occ rare scattered frequent numerous abundant no non etwas""")
+    some traces? tr little few minor occasional occ rare scattered frequent numerous abundant no etwas""")
 # "Sand lenses" and "lenses of sand" are lesser parts, unless a text names nothing else.
 BODIES = _any_of("""
     lens(es)? layers? lyrs? beds? interbeds? bands? seams? streaks? strks? stks? stringers? partings? laminae
