@@ -84,6 +84,14 @@ def test_a_run_is_repeated_after_its_folder_has_moved():
     assert lm.read("moved/a.nc").facies.equals(before.facies)
 
 
+def test_a_file_elsewhere_keeps_its_absolute_path():
+    Path("runs").mkdir()
+    logs = Path("site/logs.csv").resolve()
+    run(["simulate", str(logs), "--config", "site/site.toml", "--save-config", "runs/run.toml"])
+    saved = tomllib.loads(Path("runs/run.toml").read_text("utf-8"))["simulate"]
+    assert saved["sources"] == [logs.as_posix()] and saved["out"] == "../site/site.nc"
+
+
 def test_the_sites_settings_yield_where_they_have_no_use():
     run("fit --config site/site.toml -o model.json")
     notes = run("simulate --config site/site.toml --model model.json --size 4 4 4 --save-config run.toml").stderr

@@ -56,6 +56,8 @@ def write_settings(context: click.Context, path: str, chosen: dict[str, Any]) ->
 def _seen_from(folder: Path, file: Path) -> str:
     """So that a project can be moved as a whole."""
     place = as_path(file.parent) / file.name
+    if file.is_absolute() and not place.is_relative_to(folder):
+        return place.as_posix()
     try:
         return Path(os.path.relpath(place, folder)).as_posix()
     except ValueError:  # On another drive.
