@@ -17,7 +17,7 @@ IN_BRO = [(-1.5, -2, "made ground"), (-2, -4.5, "clay"), (-4.5, -8.5, "sand")]
     "text",
     [
         GEF,
-        GEF.replace("\n", "\r\n").replace("=", " = ").replace("#TESTID", "#testid"),
+        GEF.replace("\n", "\r\n").replace("=", " = ").replace("#TESTID", "#testid").replace("top, 1", "top, 1,"),
         GEF.replace("!\n1", "!1").replace("4.00;'Z", "\n4.00;'Z"),
         GEF.replace("';!", "';'GR';'puin; 's ochtends nat!';!"),
         GEF.replace(";!", "").replace("#RECORDSEPARATOR= !\n", ""),

@@ -57,7 +57,7 @@ def _table(text: str, line: int, name: str) -> Table:
 
 
 def _fields(header: _Header, keyword: str) -> list[list[str]]:
-    return [[field.strip() for field in text.split(",")] for text in header[keyword] if text]
+    return [[field.strip() for field in text.rstrip(", ").split(",")] for text in header[keyword] if text]
 
 
 def _layers(body: str, line: int, header: _Header, name: str) -> Table:
