@@ -37,6 +37,7 @@ def written(text):
     "given",
     [
         lambda: written(TABLE),
+        lambda: written(TABLE.replace("granite,sand", "Granite,SAND")),
         lambda: pd.read_csv(written(TABLE)),
         lambda: pd.read_csv(written(TABLE), index_col=[0, 1]),
         lambda: {"K (m per d)": K},

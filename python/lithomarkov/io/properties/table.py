@@ -121,8 +121,10 @@ def _by_unit(
     """A blank stands for any. A unit's own row goes before that of a facies, and one for both before either."""
     any_unit = table.texts(unit) == ""
     any_facies = np.ones_like(any_unit) if column is None else table.texts(column) == ""
-    of_unit = np.array([_rows_of(table, unit, name) for name in units])
-    of_facies = np.array([~any_facies if column is None else _rows_of(table, column, label) for label in facies])
+    of_unit = np.array([_rows_of(table, unit, name, units) for name in units])
+    of_facies = np.array(
+        [~any_facies if column is None else _rows_of(table, column, label, facies) for label in facies]
+    )
     # A misspelt name would quietly leave its cells to a more general row.
     for heading, unknown, known in (
         (unit, ~any_unit & ~of_unit.any(axis=0), units),
@@ -150,14 +152,16 @@ def _by_unit(
     return values
 
 
-def _rows_of(table: Table, column: str, label: Label) -> np.ndarray:
+def _rows_of(table: Table, column: str, label: Label, among: Sequence[Label] = ()) -> np.ndarray:
+    """Rows in other letter case count if none is exact; or, given all labels, if they are not exactly another."""
     cells = np.array([_key(cell) for cell in table.texts(column)], object)
-    if (exact := np.asarray(cells == _key(label))).any():
+    if (exact := np.asarray(cells == _key(label))).any() and not among:
         return exact
-    alike = np.array([cell.casefold() == _key(label).casefold() for cell in cells], bool)
+    taken = {_key(other) for other in (label, *among)}
+    alike = np.array([cell.casefold() == _key(label).casefold() and cell not in taken for cell in cells], bool)
     if alike.any():
         warn([f"{table.name}: the row {cells[alike][0]!r} was taken for {label!r}."])
-    return alike
+    return np.asarray(exact | alike)
 
 
 def _numbers(table: Table, labels: Sequence[str | None]) -> dict[str, Floats]:

@@ -170,8 +170,10 @@ def _draw_logs(
     x = beds[["at"]].to_numpy() + half * np.array([-1, 1, 1, -1])
     corners = list(np.stack([x, beds[["base", "base", "top", "top"]].to_numpy()], axis=-1))
     # Outlines first, so that a thin bed is not lost between its own.
-    ax.add_collection(PolyCollection(corners, facecolors="black", edgecolors="black", lw=1.1, zorder=3), False)
-    ax.add_collection(PolyCollection(corners, facecolors=list(beds.colour), lw=0, zorder=3, label="logs"), False)
+    ax.add_collection(
+        PolyCollection(corners, facecolors="black", edgecolors="black", lw=1.4, zorder=3, snap=False), False
+    )
+    ax.add_collection(PolyCollection(corners, color=list(beds.colour), lw=0.2, zorder=3, snap=False), False)
 
     places = spread_out(drawn["page"].to_numpy(), LINE, span.left, span.right)
     heads = sheet.inches(ax, drawn["at"], drawn.top)[:, 1].clip(box.bottom, box.top)
