@@ -59,7 +59,7 @@ def brier_scores(true_site: ModuleType, seed: int, wells: int, draws: int) -> di
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shared", type=Path, default=SHARED)
-    parser.add_argument("--seeds", type=int, nargs="+", default=range(8))
+    parser.add_argument("--seeds", type=int, nargs="+", default=range(24))
     parser.add_argument("--wells", type=int, default=120, help="the holes that there are before")
     parser.add_argument("--draws", type=int, default=3, help="the sets of random holes for each site")
     options = parser.parse_args()
