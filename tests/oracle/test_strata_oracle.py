@@ -115,7 +115,7 @@ def test_surfaces_on_a_grid(crosscheck):
     frame, row = Frame(0, 0, 100, 0), np.array([[[0, 0, 0, 0, 0, scale, kind]]], float)
     places, known = columns[drilled], levels[None, :, None]
     picked = Picked(frame, places, frame.covariates(places, np.zeros(6)), row, known, known)
-    sampler = SurfaceSampler(picked, grid, np.zeros(len(columns)))
+    sampler = SurfaceSampler(picked, grid)
     found = np.array([sampler.draw(seed)[:, 0] for seed in range(count)])
     np.testing.assert_allclose(found[:, drilled], np.tile(levels, (count, 1)), atol=1e-9)
 

@@ -27,15 +27,12 @@ def test_noise_is_estimated_and_does_not_shorten_the_bodies():
     assert changes(noisy) < 1.25 * changes(fitted(valley))
 
 
-def test_what_is_finer_than_a_cell_is_not_drawn_and_facies_keep_their_proportions():
-    site, model = valley(), fitted(valley)
-
-    def proportions(size):
-        grid = lm.Grid(nx=900 // size, ny=600 // size, nz=34, dx=size, dy=size)
-        return np.bincount(model.simulate(grid, n=16, rng=0).facies.values.ravel()) / grid.size / 16
-
-    np.testing.assert_allclose(proportions(100), proportions(20), atol=0.015)
-    assert len(proportions(100)) == len(site.facies)
+@pytest.mark.parametrize("size", [25, 100])
+def test_facies_keep_their_proportions_on_cells_of_any_size(size):
+    _, model = mislogged(0.25)
+    grid = lm.Grid(nx=900 // size, ny=600 // size, nz=34, dx=size, dy=size)
+    drawn = np.bincount(model.simulate(grid, n=24, rng=0).facies.values.ravel()) / grid.size / 24
+    np.testing.assert_allclose(drawn, model.trend.at(*grid.column_centres(), grid.z[:, None, None]).mean(axis=0), atol=0.008)
 
 
 def test_a_wrong_log_heads_the_list():

@@ -191,11 +191,12 @@ def test_chains_can_draw_the_bodies_within_the_units():
 
 
 def test_a_bed_that_reaches_the_ground_is_whole():
-    site = valley()
-    logged = site.logs.query("facies == 'fill'").groupby("well").size().mean()
-    beds = lm.Wells(site.wells.beds()[["well", "x", "y", "top", "base", "facies"]], facies=site.facies)
+    logs = valley().logs
+    stretch = 1 + np.sin(logs.x) / 10
+    wells = lm.Wells(logs.assign(top=logs.top * stretch, base=logs.base * stretch))
+    logged = stretch[logs.facies == "fill"].sum() / len(wells)
     for fit in (lm.ContinuousChain.fit, lm.chains.Succession):
-        assert fit(beds).mean_lengths[site.facies.index("fill")] == pytest.approx(logged, rel=0.01)
+        assert fit(wells).mean_lengths[wells.facies.index("fill")] == pytest.approx(logged, rel=0.01)
 
 
 def test_progress_is_told_and_can_stop_the_search():

@@ -4,28 +4,24 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
-import numpy as np
-
 from ..._checks import Floats
 from ...errors import InputError
 from ...grids.grid import Grid
 from ...grids.surface import Surface, points_of
 from ...site.strata.surfaces import Picked, SurfaceSampler
-from ...site.strata.through_points import picked_at
+from ...site.strata.through_points import FEWEST_POINTS, picked_at
 from ..runner.seeds import realization_seed
 from ..sampler import Realization
 from .sampler import ZoneSampler
 from .stack import MOST_ZONES
 
-_FEWEST_POINTS = 3
-
 
 def drawn_surfaces(surfaces: Sequence[Surface]) -> dict[int, Picked]:
     """Those that were made from enough points to show how they vary, by their numbers."""
     points = {number: points_of(surface) for number, surface in enumerate(surfaces)}
-    drawn = {number: picked_at(own) for number, own in points.items() if own is not None and len(own) >= _FEWEST_POINTS}
+    drawn = {number: picked_at(own) for number, own in points.items() if own is not None and len(own) >= FEWEST_POINTS}
     if not drawn:
-        raise InputError(f"draw_surfaces needs a surface that is made from at least {_FEWEST_POINTS} picks or points.")
+        raise InputError(f"draw_surfaces needs a surface that is made from at least {FEWEST_POINTS} picks or points.")
     return drawn
 
 
@@ -40,9 +36,7 @@ class DrawnZones:
     def on(
         cls, grid: Grid, levels: Floats, drawn: Mapping[int, Picked], between: Callable[[Floats, int], ZoneSampler]
     ) -> Self:
-        columns = levels.shape[1]
-        surfaces = {at: SurfaceSampler(one, grid, np.full(columns, one.frame.ground)) for at, one in drawn.items()}
-        return cls(levels, surfaces, between)
+        return cls(levels, {at: SurfaceSampler(one, grid) for at, one in drawn.items()}, between)
 
     def at(self, index: int) -> Self:
         return replace(self, index=index)

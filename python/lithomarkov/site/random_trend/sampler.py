@@ -17,7 +17,7 @@ from .layering import datums_of
 from .site import Site
 from .unit import Lines, probabilities
 
-_CELLS_A_SCALE, _LAYERS_A_SCALE = 1.5, 1.75  # A finer field would show as speckle, or as stripes.
+_CELLS_A_SCALE, _LAYERS_A_SCALE = 1.5, 1.25  # A finer field would show as speckle, or as stripes.
 _CELLS_AT_ONCE = 1 << 18
 _PILOTS, _PILOT_CELLS = 12, 1 << 13
 
@@ -40,8 +40,11 @@ class SiteSampler:
         places = np.column_stack([values.ravel() for values in grid.column_centres()])
         self.grid, self._scaled, self._flat = grid, site.scaled(places), site.flat(places)
         self._active = np.broadcast_to(True if grid.active is None else grid.active, grid.shape).reshape(grid.nz, -1)
-        self._ground = _ground(site.holes, grid, places)
-        self._surfaces = SurfaceSampler(site.strata.picked, grid, self._ground) if site.strata else None
+        self._ground = _ground_of_grid(site.holes, grid, places)
+        if self._ground is None and site.collars is None:
+            self._ground = site.holes.ground(*places.T)
+        self._grounds = SurfaceSampler(site.collars, grid) if self._ground is None and site.collars else None
+        self._surfaces = SurfaceSampler(site.strata.picked, grid) if site.strata else None
         cell = max([size for size, count in ((grid.dx, grid.nx), (grid.dy, grid.ny)) if count > 1], default=0)
         self._finest = (
             _CELLS_A_SCALE * cell / min(site.shape.x, site.shape.y),
@@ -50,9 +53,11 @@ class SiteSampler:
         self._units = site.units
 
     def levels(self, seed: int) -> Floats:
-        """The ground and the bases, (column, level)."""
-        drawn = [self._surfaces.draw(_seeds(seed, 1)[0])] if self._surfaces else []
-        return bases(np.column_stack([self._ground, *drawn]))
+        """The ground and the bases, (column, level). The ground too is drawn, unless the grid ends at it."""
+        of_ground, of_bases = _seeds(_seeds(seed, 1)[0], 2)
+        ground = self._grounds.draw(of_ground)[:, 0] if self._grounds else np.asarray(self._ground)
+        drawn = [self._surfaces.draw(of_bases, ground)] if self._surfaces else []
+        return bases(np.column_stack([ground, *drawn]))
 
     def unit_base(self, levels: Floats) -> NDArray[np.float32] | None:
         return unit_base(self.grid, levels.T[1:]) if self.site.strata else None
@@ -118,18 +123,17 @@ def _offsets(scores: NDArray[np.float32], start: Floats, wanted: Floats) -> Floa
     return offsets
 
 
-def _ground(holes: Boreholes, grid: Grid, places: Floats) -> Floats:
-    """That of the collars; but the top of the active cells, if the collars show that to be the ground."""
-    ground = holes.ground(*places.T)
+def _ground_of_grid(holes: Boreholes, grid: Grid, places: Floats) -> Floats | None:
+    """The top of the active cells, if the collars show that to be the ground."""
     if grid.active is None:
-        return ground
-    active = grid.active.reshape(grid.nz, -1)
+        return None
+    ground, active = holes.ground(*places.T), grid.active.reshape(grid.nz, -1)
     layer = grid.nz - 1 - active[::-1].argmax(axis=0)
     centre, row, column = grid.z[layer], *grid.column_of(*holes.places.T)
     drilled = np.where(row >= 0, row * grid.nx + column, 0)
     wells = np.flatnonzero((row >= 0) & active[:, drilled].any(axis=0) & (layer[drilled] < grid.nz - 1))
     leeway = 1.5 * grid.dz + 2 * holes.ground_error(places[drilled[wells]]) if wells.size else 0
     if not wells.size or np.mean(abs(centre[drilled[wells]] - holes.collars[wells]) <= leeway) < 0.5:
-        return ground
+        return None
     highest = np.where(layer < grid.nz - 1, centre + grid.dz, np.inf)
     return np.where(active.any(axis=0), ground.clip(centre + grid.dz / 100, highest), ground)

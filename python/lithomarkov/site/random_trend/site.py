@@ -16,6 +16,8 @@ from ..boreholes import Boreholes
 from ..places import Bedding, Ellipse, points
 from ..strata.chain import bases
 from ..strata.stratigraphy import Stratigraphy
+from ..strata.surfaces import Picked
+from ..strata.through_points import FEWEST_POINTS, picked_at
 from .layering import FLAT, GROUND, TOP, Samples, datums_of, possible_layerings
 from .unit import Conditioned, UnitTrend
 
@@ -55,6 +57,14 @@ class Site:
         if self.strata is None:
             return self.holes.collars[:, None]
         return bases(np.column_stack([self.holes.collars, np.median(bases(self.strata.picked.levels), axis=0)]))
+
+    @cached_property
+    def collars(self) -> Picked | None:
+        """The ground as a random surface; none if it is level, or if nothing follows it."""
+        holes, flat = self.holes, all(scale[2] == FLAT for trend in self.trends for scale in trend.scales)
+        if len(holes) < FEWEST_POINTS or not np.ptp(holes.collars) or (flat and self.strata is None):
+            return None
+        return picked_at(np.column_stack([holes.places, holes.collars]))
 
     def _beds(self, unit: int, members: Sequence[int]) -> Boreholes:
         if self.strata is None:

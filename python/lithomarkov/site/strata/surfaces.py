@@ -141,9 +141,9 @@ class SurfaceSampler:
     in the next ones.
     """
 
-    def __init__(self, picked: Picked, grid: Grid, ground: Floats) -> None:
+    def __init__(self, picked: Picked, grid: Grid) -> None:
         places = np.column_stack([values.ravel() for values in grid.column_centres()])
-        self._picked, self._covariates = picked, picked.frame.covariates(places, ground)
+        self._picked, self._covariates = picked, picked.frame.covariates(places, np.full(len(places), picked.frame.ground))
         order = scattered_order(len(places))
         self._back, self._conditionals = np.argsort(order), []
         if picked.count:
@@ -153,13 +153,16 @@ class SurfaceSampler:
             self._conditionals = picked.conditionals(places[order], neighbours)
         self._drilled, self._gather, self._spread = _bending(grid, picked.places)
 
-    def draw(self, seed: int) -> Floats:
-        """(column, surface)"""
+    def draw(self, seed: int, ground: Floats | None = None) -> Floats:
+        """(column, surface), under the `ground` of each column if they follow it."""
         picked, state = self._picked, seed % len(self._picked.levels)
         seeds = np.random.SeedSequence(seed).generate_state(picked.count, np.uint64).tolist()
         parts = zip(self._conditionals, picked.residuals(state), picked.surfaces[state, :, SCALE], seeds, strict=True)
         residuals = [one.draw(known, scale, own)[self._back] for one, known, scale, own in parts]
-        levels = picked.stacked(state, self._covariates, residuals)
+        covariates = self._covariates
+        if ground is not None:
+            covariates = np.column_stack([covariates[:, :GROUND], ground - picked.frame.ground])
+        levels = picked.stacked(state, covariates, residuals)
         return bases(levels + self._spread @ (self._gather @ picked.levels[state] - levels[self._drilled]))
 
 

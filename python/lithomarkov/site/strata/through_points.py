@@ -9,6 +9,7 @@ from .chain import StrataChain
 from .search import state_through
 from .surfaces import Picked
 
+FEWEST_POINTS = 3
 _SWEEPS = 64
 # The sampler expects a residual of a twentieth of a hole's depth, so they are this many spreads of the points deep.
 _DEPTH = 10
