@@ -32,7 +32,9 @@ def test_facies_keep_their_proportions_on_cells_of_any_size(size):
     _, model = mislogged(0.25)
     grid = lm.Grid(nx=900 // size, ny=600 // size, nz=34, dx=size, dy=size)
     drawn = np.bincount(model.simulate(grid, n=24, rng=0).facies.values.ravel()) / grid.size / 24
-    np.testing.assert_allclose(drawn, model.trend.at(*grid.column_centres(), grid.z[:, None, None]).mean(axis=0), atol=0.008)
+    np.testing.assert_allclose(
+        drawn, model.trend.at(*grid.column_centres(), grid.z[:, None, None]).mean(axis=0), atol=0.008
+    )
 
 
 def test_a_wrong_log_heads_the_list():

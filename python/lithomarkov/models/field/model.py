@@ -25,7 +25,7 @@ from ...site.kriging import Kriging
 from ...site.local_proportions import Local
 from ...site.places import Bedding, points, sample_of_cells, sample_of_logs
 from ...site.random_trend.model import RandomTrend
-from ...site.random_trend.sampler import SiteSampler
+from ...site.random_trend.sampler import site_samplers
 from ...site.soft import SoftData
 from ...site.stored import soft_from_json, soft_to_json, trend_from_json, trend_to_json
 from ...site.strata.model import Strata
@@ -35,7 +35,7 @@ from ..base import Model
 from ..options import check_options
 from ..sampler import Sampler
 from .axes import field_chains
-from .on_site import ChainBodies, TrendBodies
+from .on_site import ChainBodies, OneOf, TrendBodies
 from .options import Options
 from .sampler import FieldSampler
 
@@ -255,9 +255,9 @@ class MarkovField(Model):
         return x, y, z
 
     def make_sampler(self, grid: Grid, hard: Cells, threads: int) -> Sampler:
-        site = SiteSampler(self.trend.site, grid, hard) if isinstance(self.trend, RandomTrend) else None
-        if site and self._bodies == "trend":
-            return TrendBodies(site, hard)
+        sites = site_samplers(self.trend.site, grid, hard) if isinstance(self.trend, RandomTrend) else []
+        if self._bodies == "trend":
+            return OneOf([TrendBodies(site, hard) for site in sites])
         self._require_chains([size > 1 for size in grid.shape[::-1]], "The grid has several cells along")
         azimuth = -grid.rotation if self._azimuth is None else self._azimuth
         chains = self._body_chains(None if self.trend is None else sample_of_cells(grid))
@@ -272,10 +272,10 @@ class MarkovField(Model):
                 chains, own, data, self._options, local=local, azimuth=azimuth, dip=dip, threads=threads
             )
 
-        if site is None:
+        if not sites:
             return bodies(grid, hard, self._local.layers(grid, kriging), False, threads)
         soft = self._local.soft_update(kriging()) if self._local.soft else None
-        return ChainBodies(site, hard, bodies, soft, shear=self._bedding is not None)
+        return OneOf([ChainBodies(site, hard, bodies, soft, shear=self._bedding is not None) for site in sites])
 
     def target_statistics(self, grid: Grid) -> tuple[Floats | None, Mapping[str, ContinuousChain]]:
         if self._bodies == "trend" or self.strata:

@@ -1,6 +1,6 @@
 """Realizations of a site whose surfaces and trend are drawn anew each time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +20,16 @@ from ..sampler import Realization, Sampler, check_stop
 
 # From a grid, its data, its local proportions, whether the grid is already flattened, and threads.
 BodySampler = Callable[[Grid, Cells, LocalProportions, bool, int], Sampler]
+
+
+class OneOf:
+    """Each realization comes from one of some equally likely samplers."""
+
+    def __init__(self, samplers: Sequence[Sampler]) -> None:
+        self._samplers = samplers
+
+    def draw(self, seed: int, threads: int) -> Realization:
+        return self._samplers[seed % len(self._samplers)].draw(seed, threads)
 
 
 class _OnSite:

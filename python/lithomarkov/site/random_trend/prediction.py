@@ -25,7 +25,9 @@ def expected_proportions(site: Site, where: Floats) -> Floats:
         first = column[start]
         stop = min(start + _POINTS_AT_ONCE, int(np.searchsorted(column, first + _COLUMNS_AT_ONCE)))
         own = column[start:stop] - first
-        found[order[start:stop]] = _in_columns(site, places[first:][: own[-1] + 1], own, z[start:stop])
+        found[order[start:stop]] = np.mean(
+            [_in_columns(one, places[first:][: own[-1] + 1], own, z[start:stop]) for one in site.correlations], axis=0
+        )
         start = stop
     return found
 

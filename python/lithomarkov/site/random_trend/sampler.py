@@ -13,6 +13,7 @@ from ..boreholes import Boreholes, Indices
 from ..neighbours import scattered_order
 from ..strata.chain import bases
 from ..strata.surfaces import SurfaceSampler, unit_base
+from .ground import Ground, ground_on
 from .layering import datums_of
 from .site import Site
 from .unit import Lines, probabilities
@@ -31,19 +32,20 @@ class Scores:
     values: NDArray[np.float32]
 
 
-class SiteSampler:
-    """Known cells that the site's own logs do not explain are taken as further logs."""
+def site_samplers(site: Site, grid: Grid, hard: Cells) -> list["SiteSampler"]:
+    """One for each correlation of the logs. Known cells that these do not explain are taken as further logs."""
+    if (further := Boreholes.in_cells(grid, hard, site.holes)) is not None:
+        site = site.in_logs(site.holes.joined(further))
+    places = np.column_stack([values.ravel() for values in grid.column_centres()])
+    ground = ground_on(site, grid, places)
+    return [SiteSampler(one, grid, places, ground) for one in site.correlations]
 
-    def __init__(self, site: Site, grid: Grid, hard: Cells) -> None:
-        further = Boreholes.in_cells(grid, hard, site.holes)
-        self.site = site = site if further is None else site.in_logs(site.holes.joined(further))
-        places = np.column_stack([values.ravel() for values in grid.column_centres()])
+
+class SiteSampler:
+    def __init__(self, site: Site, grid: Grid, places: Floats, ground: Ground) -> None:
+        self.site, self._ground = site, ground
         self.grid, self._scaled, self._flat = grid, site.scaled(places), site.flat(places)
         self._active = np.broadcast_to(True if grid.active is None else grid.active, grid.shape).reshape(grid.nz, -1)
-        self._ground = _ground_of_grid(site.holes, grid, places)
-        if self._ground is None and site.collars is None:
-            self._ground = site.holes.ground(*places.T)
-        self._grounds = SurfaceSampler(site.collars, grid) if self._ground is None and site.collars else None
         self._surfaces = SurfaceSampler(site.strata.picked, grid) if site.strata else None
         cell = max([size for size, count in ((grid.dx, grid.nx), (grid.dy, grid.ny)) if count > 1], default=0)
         self._finest = (
@@ -53,9 +55,9 @@ class SiteSampler:
         self._units = site.units
 
     def levels(self, seed: int) -> Floats:
-        """The ground and the bases, (column, level). The ground too is drawn, unless the grid ends at it."""
+        """The ground and the bases, (column, level)."""
         of_ground, of_bases = _seeds(_seeds(seed, 1)[0], 2)
-        ground = self._grounds.draw(of_ground)[:, 0] if self._grounds else np.asarray(self._ground)
+        ground = self._ground(of_ground)
         drawn = [self._surfaces.draw(of_bases, ground)] if self._surfaces else []
         return bases(np.column_stack([ground, *drawn]))
 
@@ -121,19 +123,3 @@ def _offsets(scores: NDArray[np.float32], start: Floats, wanted: Floats) -> Floa
             raised[member] += change
             offsets[member] += change
     return offsets
-
-
-def _ground_of_grid(holes: Boreholes, grid: Grid, places: Floats) -> Floats | None:
-    """The top of the active cells, if the collars show that to be the ground."""
-    if grid.active is None:
-        return None
-    ground, active = holes.ground(*places.T), grid.active.reshape(grid.nz, -1)
-    layer = grid.nz - 1 - active[::-1].argmax(axis=0)
-    centre, row, column = grid.z[layer], *grid.column_of(*holes.places.T)
-    drilled = np.where(row >= 0, row * grid.nx + column, 0)
-    wells = np.flatnonzero((row >= 0) & active[:, drilled].any(axis=0) & (layer[drilled] < grid.nz - 1))
-    leeway = 1.5 * grid.dz + 2 * holes.ground_error(places[drilled[wells]]) if wells.size else 0
-    if not wells.size or np.mean(abs(centre[drilled[wells]] - holes.collars[wells]) <= leeway) < 0.5:
-        return None
-    highest = np.where(layer < grid.nz - 1, centre + grid.dz, np.inf)
-    return np.where(active.any(axis=0), ground.clip(centre + grid.dz / 100, highest), ground)

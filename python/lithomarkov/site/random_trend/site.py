@@ -16,8 +16,6 @@ from ..boreholes import Boreholes
 from ..places import Bedding, Ellipse, points
 from ..strata.chain import bases
 from ..strata.stratigraphy import Stratigraphy
-from ..strata.surfaces import Picked
-from ..strata.through_points import FEWEST_POINTS, picked_at
 from .layering import FLAT, GROUND, TOP, Samples, datums_of, possible_layerings
 from .unit import Conditioned, UnitTrend
 
@@ -59,12 +57,9 @@ class Site:
         return bases(np.column_stack([self.holes.collars, np.median(bases(self.strata.picked.levels), axis=0)]))
 
     @cached_property
-    def collars(self) -> Picked | None:
-        """The ground as a random surface; none if it is level, or if nothing follows it."""
-        holes, flat = self.holes, all(scale[2] == FLAT for trend in self.trends for scale in trend.scales)
-        if len(holes) < FEWEST_POINTS or not np.ptp(holes.collars) or (flat and self.strata is None):
-            return None
-        return picked_at(np.column_stack([holes.places, holes.collars]))
+    def correlations(self) -> list[Self]:
+        """This site, and the same with its logs correlated in other ways."""
+        return [self, *(replace(self, strata=other) for other in (self.strata.others if self.strata else ()))]
 
     def _beds(self, unit: int, members: Sequence[int]) -> Boreholes:
         if self.strata is None:

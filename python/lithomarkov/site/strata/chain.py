@@ -22,6 +22,7 @@ COVARIANCES = np.array(list(itertools.product((0.04, 0.1, 0.25, 0.6), (0.04, 0.3
 # A start that binds the wells loosely, so that each log has its say.
 _LOOSE = int(np.flatnonzero(np.equal(COVARIANCES, (0.1, 0.04, 0.35)).all(axis=1))[0])
 NEIGHBOURS = 12
+_LOOSENED, _SETTLING = 12, 120
 
 
 class State(NamedTuple):
@@ -100,6 +101,14 @@ class StrataChain:
         state = start.units, start.surfaces, start.levels[self._order]
         last, picks, evidence = self._engine.run(state, sweeps, (units, covariances, regressions, following), seed)
         return Sweeps(State(last[0], last[1], last[2][self._back]), picks[:, self._back], evidence[:, self._back])
+
+    def reread(self, start: State, seed: int) -> State:
+        """The same units picked afresh. A chain seldom leaves one correlation of the logs, until it is loosened."""
+        loose = start.surfaces.copy()
+        loose[:, SCALE], loose[:, COVARIANCE] = 2 * loose[:, SCALE] + self.holes.depth / 10, _LOOSE
+        held = {"units": False, "covariances": False, "regressions": False}
+        loosened = self.run(State(start.units, loose, start.levels), _LOOSENED, 2 * seed, **held).last
+        return self.run(loosened, _SETTLING, 2 * seed + 1, following=True).last
 
     def unit(self, proportions: Floats) -> Floats:
         return np.append(proportions, 1 / self.holes.bed)

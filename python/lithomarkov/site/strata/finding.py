@@ -1,6 +1,7 @@
 """From wells to their units: named in the logs, given as picks, or found from the facies."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from numbers import Integral
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..boreholes import Boreholes
 from ..neighbours import scattered_order
 from . import named
 from .capping import capping_facies, with_cap
-from .chain import ABOVE, State, StrataChain
+from .chain import State, StrataChain
 from .search import MOST_UNITS, Search, state_through
 from .stratigraphy import PIECES, Stratigraphy
 from .support import Support
@@ -24,8 +25,7 @@ FEWEST_WELLS = 3
 STAGES = 2 * MOST_UNITS
 # The column of units is searched for in a sample of the wells, cut more coarsely.
 _SEARCHED_WELLS, _SEARCHED_PIECES = 160, 24
-_SETTLING, _TRIALS = 48, 4
-_FOLLOWS = 0.5  # The least part of its relief that a surface takes from the one above, in every trial.
+_SETTLING = 48
 _SECOND_FACIES = 0.25  # The proportion from which it appears in a unit's name.
 
 
@@ -59,7 +59,8 @@ def found_in(
     found = Stratigraphy(holes, tuple(names) or _named_by_facies(start.units[:, :-1], holes.facies), start)
     if names or count:
         return found
-    return _without_lenses(found if cap is None or found.cap is not None else _capped(found))
+    found = _without_lenses(found if cap is None or found.cap is not None else _capped(found)).reread(0)
+    return replace(found, units=_named_by_facies(found.start.units[:, :-1], holes.facies))
 
 
 def supported_by(wells: Wells, advance: Callable[[], object], *, strict: bool) -> Stratigraphy | None:
@@ -111,18 +112,7 @@ def _searched(holes: Boreholes, names: Sequence[str], count: int | None, advance
 
 
 def _settled(chain: StrataChain, start: State) -> State:
-    """With those surfaces tied to the one above that clearly follow it, as the base of a thin unit in a valley does."""
-    free = chain.run(start, _SETTLING).last
-    if len(free.surfaces) < 2:
-        return free
-    tried = [free]
-    for seed in range(_TRIALS + 1):
-        tried.append(chain.run(tried[-1], _SETTLING // _TRIALS, seed, following=True).last)
-    follows = np.min([state.surfaces[:, ABOVE] for state in tried[2:]], axis=0) > _FOLLOWS
-    if not follows.any():
-        return free
-    tied = State(tried[-1].units, np.where(follows[:, None], tried[-1].surfaces, free.surfaces), tried[-1].levels)
-    return chain.run(tied, _SETTLING // 2).last
+    return chain.run(start, _SETTLING, following=True).last
 
 
 def _named_by_facies(proportions: Floats, facies: Sequence[Label]) -> tuple[str, ...]:

@@ -94,7 +94,8 @@ class Strata:
         by_well = pd.DataFrame({"top": parts.tops, "end": parts.ends}).groupby(well)
         base = np.minimum(bases(base), by_well.top.max().to_numpy()[:, None])
         base[base <= by_well.end.min().to_numpy()[:, None]] = np.nan
-        seen = bases(self.stratigraphy.picked.levels).clip(parts.ends[:, None], parts.tops[:, None])
+        levels = np.concatenate([one.picked.levels for one in (self.stratigraphy, *self.stratigraphy.others)])
+        seen = bases(levels).clip(parts.ends[:, None], parts.tops[:, None])
         spread = pd.DataFrame(np.pad(seen.std(axis=0), ((0, 0), (0, 1)))).groupby(well).max().to_numpy()
         x, y = parts.places[np.unique(well, return_index=True)[1]].repeat(count, axis=0).T
         found = {"base": base, "thickness": thickness, "spread": np.where(np.isnan(base), np.nan, spread.round(3))}
@@ -102,8 +103,10 @@ class Strata:
         return pd.DataFrame(labels | {name: values.ravel() for name, values in found.items()})
 
     def __repr__(self) -> str:
-        present = self.picks.query("thickness > 0").groupby("unit").thickness.agg(["count", "mean"])
-        present, width = present.reindex(self.units, fill_value=0), max(4, *map(len, self.units))
+        parts = self.stratigraphy.parts
+        logged = pd.Series(parts.top - parts.base).groupby([parts.units, np.array(parts.names)[parts.column]]).sum()
+        present = logged.groupby(level=0).agg(["count", "mean"])
+        present, width = present.reindex(range(len(self.units)), fill_value=0), max(4, *map(len, self.units))
         lines = ["Strata, from the top down", f"  {'unit':<{width}}  wells  thickness  facies"]
         for (name, shares), (wells, thickness) in zip(self.proportions.iterrows(), present.to_numpy(), strict=True):
             chief = shares[shares >= 0.005].sort_values(ascending=False, kind="stable")

@@ -13,7 +13,7 @@ from scipy.special import logsumexp
 
 from ..._checks import Floats
 from ..boreholes import Boreholes
-from .chain import State, StrataChain, bases
+from .chain import ABOVE, State, StrataChain, bases
 
 MOST_UNITS = 12
 # Sweeps for a first look at a column, and for a fair judgement of the best few.
@@ -52,13 +52,24 @@ def state_through(chain: StrataChain, levels: Floats, proportions: Floats | None
     return State(np.array([chain.unit(own) for own in proportions]), np.reshape(surfaces, (-1, 7)), levels)
 
 
+def _retied(state: State, surface: int, before: State, was: int) -> State:
+    """Keeps a surface at its mean level, though it now follows another one, or none."""
+    if surface < len(state.surfaces):
+        row = state.surfaces[surface]
+        row[0] += row[ABOVE] * before.levels[:, was - 1].mean()
+        row[ABOVE] *= surface > 0
+        row[0] -= row[ABOVE] * state.levels[:, surface - 1].mean()
+    return state
+
+
 class Search:
     def __init__(self, chain: StrataChain, advance: Callable[[], object]) -> None:
         self._chain, self._holes, self._advance = chain, chain.holes, advance
         self._seeds = iter(range(2**32))
 
     def settled(self, state: State, sweeps: int = _SETTLE) -> Column:
-        found = self._chain.run(state, sweeps, next(self._seeds), covariances=sweeps > _GLANCE)
+        fairly = sweeps > _GLANCE
+        found = self._chain.run(state, sweeps, next(self._seeds), covariances=fairly, following=fairly)
         late = found.evidence[sweeps // 2 :]
         return Column(found.last, np.asarray(logsumexp(late, axis=0) - np.log(len(late))))
 
@@ -101,7 +112,9 @@ class Search:
             for after, level in ((0, top - thickness), (1, base + thickness)):
                 surfaces = np.insert(state.surfaces, unit, self._chain.surface(level, typical), axis=0)
                 units = np.insert(state.units, unit + after, new, axis=0)
-                yield State(units, surfaces, np.insert(state.levels, unit, level, axis=1))
+                yield _retied(
+                    State(units, surfaces, np.insert(state.levels, unit, level, axis=1)), unit + 1, state, unit
+                )
 
     def _removals(self, state: State) -> Iterator[State]:
         """Columns in which two neighbouring units are one."""
@@ -111,7 +124,8 @@ class Search:
             units[upper] = np.average(state.units[upper : upper + 2], axis=0, weights=lengths[upper : upper + 2])
             levels = state.levels.copy()
             levels[:, upper + 1 : upper + 2] = bases(levels[:, upper : upper + 2])[:, 1:]
-            yield State(units, np.delete(state.surfaces, upper, axis=0), np.delete(levels, upper, axis=1))
+            fewer = State(units, np.delete(state.surfaces, upper, axis=0), np.delete(levels, upper, axis=1))
+            yield _retied(fewer, upper, state, upper + 1)
 
     def _best_of(self, states: Iterator[State]) -> Column | None:
         glanced = sorted((self.settled(state, _GLANCE) for state in states), key=lambda column: -column.score)
@@ -144,14 +158,15 @@ class Search:
             column = fewer
         return column
 
+    def _worth(self, column: Column) -> float:
+        return column.score - self._cost() * column.count
+
     def best(self, count: int | None = None) -> Column:
         """With `count` units, or as many as the logs support."""
         holes = self._holes
         slices = count or min(len(holes.facies) + 1, MOST_UNITS // 2)
         starts = self.by_facies(), self._sliced(slices, holes.collars), self._sliced(slices, np.zeros(len(holes)))
-        column = max(
-            (self.settled(start, 2 * _SETTLE) for start in starts), key=lambda one: one.score - self._cost() * one.count
-        )
+        column = max((self.settled(start, 2 * _SETTLE) for start in starts), key=self._worth)
         column = self._pruned(column)
         while column.count < (count or MOST_UNITS):
             more, column = self._best_of(self._insertions(column.state)), self.settled(column.state)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..._checks import Floats, floats
 from ...errors import InputError, listed
-from ...labels import Label
+from ...labels import MISSING, Label
 from ...wells import Wells
 from ..boreholes import Boreholes
 from . import named
@@ -22,6 +22,8 @@ from .surfaces import Picked
 
 PIECES = 40  # Into which a hole of the usual depth is cut, besides its contacts.
 _PURE = 0.9
+# More logs leave less doubt about their correlation, and cost more.
+_MOST_CORRELATIONS, _LOGS_IN_ALL = 3, 1000
 _STORED = "units", "surfaces", "levels"
 
 
@@ -67,6 +69,17 @@ class Stratigraphy:
         lengths = lengths_in_units(self.holes, self.picked.median_picks).sum(axis=1)
         lengths = (lengths + 1e-9 * self.holes.bed * self.start.units[:, :-1]) * self.members
         return np.asarray(lengths / lengths.sum(axis=1, keepdims=True))
+
+    def reread(self, seed: int) -> Self:
+        """Another way to correlate the logs."""
+        return replace(self, start=StrataChain(self.holes, PIECES).reread(self.start, seed))
+
+    @cached_property
+    def others(self) -> list[Self]:
+        """Further correlations, as likely as this one. Logs that name all their units leave none."""
+        if len(self.units) == 1 or (self.holes.units != MISSING).all():
+            return []
+        return [self.reread(seed) for seed in range(1, min(_LOGS_IN_ALL // len(self.holes), _MOST_CORRELATIONS))]
 
     def holes_of(self, wells: Wells) -> Boreholes:
         """The wells with what is known of their units, which for the strata's own logs may be given picks."""

@@ -47,7 +47,7 @@ class Picked:
         """The covariances stay as they are, so that all states can share their kriging weights."""
         state, states, picks = start, [], []
         for seed, sweeps in enumerate([_BURN_IN] + [_THINNING] * (_STATES - 1)):
-            state, drawn, _ = chain.run(state, sweeps, seed, covariances=False)
+            state, drawn, _ = chain.run(state, sweeps, seed, covariances=False, following=True)
             states.append(state)
             picks.append(drawn[-1])
         return cls.of(chain, states, picks)
@@ -143,7 +143,10 @@ class SurfaceSampler:
 
     def __init__(self, picked: Picked, grid: Grid) -> None:
         places = np.column_stack([values.ravel() for values in grid.column_centres()])
-        self._picked, self._covariates = picked, picked.frame.covariates(places, np.full(len(places), picked.frame.ground))
+        self._picked, self._covariates = (
+            picked,
+            picked.frame.covariates(places, np.full(len(places), picked.frame.ground)),
+        )
         order = scattered_order(len(places))
         self._back, self._conditionals = np.argsort(order), []
         if picked.count:
