@@ -68,6 +68,9 @@ class UnitTrend:
         layering, verticals = samples.best_layering(possible), [ratio * self.step for ratio in _VERTICAL]
         kinds = [(lateral, layering) for lateral in (NOISE, *laterals)] + [(CURVE, other) for other in possible]
         scales = [(lateral, vertical, datum) for lateral, datum in kinds for vertical in verticals]
+        # Thick bodies are wide too. A field both narrow and thick would take up noise, and draw it as posts.
+        thickest = dict(zip(laterals[:-1], verticals, strict=False))
+        scales = [one for one in scales if one[1] <= thickest.get(one[0], math.inf) or not beds]
         scales = [one for one in scales if beds or one[0] in (NOISE, CURVE) or one[1] > verticals[0]]
         # A start with as much variance in the fields as in the samples' own noise, and the same proportions.
         amplitudes = [1 / math.sqrt(len(scales))] * len(scales)

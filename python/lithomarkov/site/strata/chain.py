@@ -20,9 +20,8 @@ GROUND, ABOVE, SCALE, COVARIANCE = 3, 4, 5, 6
 # range over that at the whole, from nearly smooth to as rough as a random walk; and its nugget.
 COVARIANCES = np.array(list(itertools.product((0.04, 0.1, 0.25, 0.6), (0.04, 0.3), (0.002, 0.02, 0.1, 0.35))))
 # A start that binds the wells loosely, so that each log has its say.
-_LOOSE = int(np.flatnonzero(np.equal(COVARIANCES, (0.1, 0.04, 0.35)).all(axis=1))[0])
+LOOSE = int(np.flatnonzero(np.equal(COVARIANCES, (0.1, 0.04, 0.35)).all(axis=1))[0])
 NEIGHBOURS = 12
-_LOOSENED, _SETTLING = 12, 120
 
 
 class State(NamedTuple):
@@ -102,14 +101,6 @@ class StrataChain:
         last, picks, evidence = self._engine.run(state, sweeps, (units, covariances, regressions, following), seed)
         return Sweeps(State(last[0], last[1], last[2][self._back]), picks[:, self._back], evidence[:, self._back])
 
-    def reread(self, start: State, seed: int) -> State:
-        """The same units picked afresh. A chain seldom leaves one correlation of the logs, until it is loosened."""
-        loose = start.surfaces.copy()
-        loose[:, SCALE], loose[:, COVARIANCE] = 2 * loose[:, SCALE] + self.holes.depth / 10, _LOOSE
-        held = {"units": False, "covariances": False, "regressions": False}
-        loosened = self.run(State(start.units, loose, start.levels), _LOOSENED, 2 * seed, **held).last
-        return self.run(loosened, _SETTLING, 2 * seed + 1, following=True).last
-
     def unit(self, proportions: Floats) -> Floats:
         return np.append(proportions, 1 / self.holes.bed)
 
@@ -117,7 +108,7 @@ class StrataChain:
         """A first guess at the surface through some levels. It follows the ground if they vary less so."""
         relief = self.covariates[:, GROUND]
         follows = float(np.std(levels - relief) <= np.std(levels))
-        return np.array([levels.mean(), 0, 0, follows, 0, np.hypot(np.std(levels - follows * relief), spread), _LOOSE])
+        return np.array([levels.mean(), 0, 0, follows, 0, np.hypot(np.std(levels - follows * relief), spread), LOOSE])
 
 
 def bases(levels: Floats) -> Floats:

@@ -83,13 +83,15 @@ def _capped(strata: Stratigraphy) -> Stratigraphy:
 
 
 def _without_lenses(strata: Stratigraphy) -> Stratigraphy:
-    """A lens, or a unit that the other logs cannot place, joins its neighbours and is left to the trend."""
+    """A lens, a twin, or a unit that the other logs cannot place, joins its neighbours and is left to the trend."""
     holes, capped = strata.holes, strata.cap is not None
-    search = Search(StrataChain(holes, PIECES), lambda: None)
+    search = Search(StrataChain(holes, PIECES))
     while len(strata.units) > 1:
         support = Support(strata)
         if (lens := support.lens()) is not None:
-            start = search.around(strata.start, lens)
+            start = search.joined(strata.start, lens - 1, 3)
+        elif (twin := support.twin()) is not None:
+            start = search.joined(strata.start, twin - 1, 2)
         elif (unplaced := support.unplaced(first=int(capped))) is not None:
             start = search.without(strata.start, unplaced, keep_top=capped)
         else:

@@ -13,7 +13,7 @@ from scipy.special import logsumexp
 
 from ..._checks import Floats
 from ..boreholes import Boreholes
-from .chain import ABOVE, State, StrataChain, bases
+from .chain import ABOVE, COVARIANCE, LOOSE, SCALE, State, StrataChain, bases
 
 MOST_UNITS = 12
 # Sweeps for a first look at a column, and for a fair judgement of the best few.
@@ -63,9 +63,9 @@ def _retied(state: State, surface: int, before: State, was: int) -> State:
 
 
 class Search:
-    def __init__(self, chain: StrataChain, advance: Callable[[], object]) -> None:
+    def __init__(self, chain: StrataChain, advance: Callable[[], object] = lambda: None, seed: int = 0) -> None:
         self._chain, self._holes, self._advance = chain, chain.holes, advance
-        self._seeds = iter(range(2**32))
+        self._seeds = iter(range(seed << 32, (seed + 1) << 32))
 
     def settled(self, state: State, sweeps: int = _SETTLE) -> Column:
         fairly = sweeps > _GLANCE
@@ -139,11 +139,21 @@ class Search:
         joined = joined[max(unit - 1, keep_top) : unit + 1] or joined
         return max(map(self.settled, joined), key=lambda column: column.score).state
 
-    def around(self, state: State, unit: int) -> State:
-        """With one unit and both its neighbours as one."""
-        for _ in range(2):
-            state = list(self._removals(state))[unit - 1]
+    def joined(self, state: State, first: int, count: int) -> State:
+        """With some neighbouring units as one."""
+        for _ in range(count - 1):
+            state = list(self._removals(state))[first]
         return self.settled(state).state
+
+    def reread(self, state: State) -> State:
+        """The same units picked afresh, unless that fits clearly worse. A chain seldom leaves one correlation of the
+        logs until its surfaces are loosened."""
+        loose = state.surfaces.copy()
+        loose[:, SCALE], loose[:, COVARIANCE] = 2 * loose[:, SCALE] + self._holes.depth / 10, LOOSE
+        held = {"units": False, "covariances": False, "regressions": False}
+        start = self._chain.run(State(state.units, loose, state.levels), 2 * _GLANCE, next(self._seeds), **held).last
+        fresh, kept = self.settled(self.settled(start, 2 * _SETTLE).state), self.settled(state)
+        return (kept if self._clearly_better(kept, fresh) else fresh).state
 
     def _cost(self) -> float:
         """Of one unit, by Schwarz's criterion: its chief proportions, and its surface's level, dip and roughness."""

@@ -17,7 +17,7 @@ from ..boreholes import Boreholes
 from . import named
 from .capping import capping_facies, with_cap
 from .chain import State, StrataChain
-from .search import lengths_in_units
+from .search import Search, lengths_in_units
 from .surfaces import Picked
 
 PIECES = 40  # Into which a hole of the usual depth is cut, besides its contacts.
@@ -72,7 +72,7 @@ class Stratigraphy:
 
     def reread(self, seed: int) -> Self:
         """Another way to correlate the logs."""
-        return replace(self, start=StrataChain(self.holes, PIECES).reread(self.start, seed))
+        return replace(self, start=Search(StrataChain(self.holes, PIECES), seed=seed).reread(self.start))
 
     @cached_property
     def others(self) -> list[Self]:

@@ -11,6 +11,7 @@ from .stratigraphy import Stratigraphy
 _JUDGED_HOLES, _SAMPLES_A_HOLE = 500, 40
 _PLACED = 0.25  # Of the variance of a unit's presence, explained by the other logs.
 _SHEET, _LENS = 0.9, 2 / 3  # Of the holes that pass its level.
+_ALIKE = 0.15  # The part of two units in which their facies differ.
 _UNEXPLAINED = 0.4  # Of the logs' variance.
 
 
@@ -52,6 +53,11 @@ class Support:
         chief, (present, passed) = self._proportions.argmax(axis=1), self._presence
         seen = np.where(chief[:-2] == chief[2:], (present / np.maximum(passed, 1))[1:-1], 1)
         return 1 + int(seen.argmin()) if seen.size and seen.min() < _LENS else None
+
+    def twin(self) -> int | None:
+        """The lower of two neighbouring units that hold nearly the same facies."""
+        unlike = abs(np.diff(self._proportions, axis=0)).sum(axis=1) / 2
+        return 1 + int(unlike.argmin()) if unlike.min() < _ALIKE else None
 
     def is_shared(self) -> bool:
         """Whether most of what the units explain of a log is foretold by the others. The rest is fitted noise."""
