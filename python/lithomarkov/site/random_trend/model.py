@@ -1,6 +1,7 @@
 """The trend that is estimated from wells, as a `Trend`."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -70,9 +71,12 @@ class RandomTrend(Trend):
     @property
     def noise(self) -> float:
         """The part of the logs' variance that is left when the units and the trend are known."""
-        proportions = self._along_logs[0]
-        total = 1 - np.square(proportions.mean(axis=0)).sum() if len(proportions) else 0
-        return min(round(float((1 - np.square(proportions).sum(axis=1).mean()) / total), 2), 0.99) if total > 0 else 0
+        holes, strata = self.site.holes, self.site.strata
+        beds = strata.parts if strata else holes
+        lengths = np.bincount(beds.units if strata else 0 * beds.codes, beds.top - beds.base, self.site.count)
+        left = np.average([trend.noise() for trend in self.site.trends], weights=lengths)
+        total = 1 - np.square(holes.proportions).sum()
+        return min(round(float(left / total), 2), 0.99) if total > 0 else 0
 
     def _typical(self, where: Floats | None = None) -> tuple[Floats, Floats, float]:
         proportions, column = self._along_logs
@@ -81,7 +85,11 @@ class RandomTrend(Trend):
         return proportions[touching + 1], proportions[touching], self.site.trends[0].step
 
     def _restricted_to(self, wells: Wells | None) -> Trend | None:
-        return None if wells is None else RandomTrend(self.site.in_logs(self.site.holes_of(wells)))
+        """With one correlation of the logs, since this is done for every fold of a quick test."""
+        if wells is None:
+            return None
+        site = self.site.in_logs(self.site.holes_of(wells))
+        return RandomTrend(replace(site, strata=replace(site.strata, correlations=1)) if site.strata else site)
 
     def _ordered(self, facies: Sequence[Label]) -> Trend:
         own = self.site.holes.facies

@@ -12,6 +12,7 @@ from ... import _engine
 from ..._checks import Floats, floats, positive, whole
 from ...errors import InputError
 from ..boreholes import Indices
+from ..strata.surfaces import stratified_normals
 from .layering import LAYERINGS, Samples
 
 NOISE, CURVE = 0.0, math.inf  # The lateral scales of what a hole has to itself, and of what all share.
@@ -90,6 +91,14 @@ class UnitTrend:
         """The variance of each score that lies in noise."""
         noise = sum(own**2 for scale, own in zip(self.scales, self.amplitudes, strict=True) if scale[0] == NOISE)
         return np.full(len(self.members), 1.0 + noise)
+
+    def noise(self) -> float:
+        """The variance of the indicators that is left when the fields are known."""
+        shared = math.hypot(
+            *(own for scale, own in zip(self.scales, self.amplitudes, strict=True) if scale[0] != NOISE)
+        )
+        scores = self.means + shared * np.array(self.loadings) * stratified_normals(512, len(self.members))
+        return float(1 - np.square(probabilities(scores, self.unshared())).sum(axis=1).mean())
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self) | {

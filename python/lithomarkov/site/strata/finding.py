@@ -1,7 +1,6 @@
 """From wells to their units: named in the logs, given as picks, or found from the facies."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from numbers import Integral
 
 import numpy as np
@@ -59,8 +58,9 @@ def found_in(
     found = Stratigraphy(holes, tuple(names) or _named_by_facies(start.units[:, :-1], holes.facies), start)
     if names or count:
         return found
-    found = _without_lenses(found if cap is None or found.cap is not None else _capped(found)).reread(0)
-    return replace(found, units=_named_by_facies(found.start.units[:, :-1], holes.facies))
+    # The search has kept what luck favoured, so the column is judged on fresh picks.
+    start = (found if cap is None or found.cap is not None else _capped(found)).reread(0).start
+    return _without_lenses(Stratigraphy(holes, _named_by_facies(start.units[:, :-1], holes.facies), start))
 
 
 def supported_by(wells: Wells, advance: Callable[[], object], *, strict: bool) -> Stratigraphy | None:

@@ -19,6 +19,7 @@ MOST_UNITS = 12
 # Sweeps for a first look at a column, and for a fair judgement of the best few.
 _GLANCE, _SETTLE, _SHORTLIST = 6, 32, 3
 _MOST_GLANCES = 24
+_WORSE = math.log(1.5)  # The odds against the usual log.
 
 
 @dataclass(frozen=True)
@@ -146,14 +147,14 @@ class Search:
         return self.settled(state).state
 
     def reread(self, state: State) -> State:
-        """The same units picked afresh, unless that fits clearly worse. A chain seldom leaves one correlation of the
+        """The same units picked afresh, unless that fits much worse. A chain seldom leaves one correlation of the
         logs until its surfaces are loosened."""
         loose = state.surfaces.copy()
         loose[:, SCALE], loose[:, COVARIANCE] = 2 * loose[:, SCALE] + self._holes.depth / 10, LOOSE
         held = {"units": False, "covariances": False, "regressions": False}
         start = self._chain.run(State(state.units, loose, state.levels), 2 * _GLANCE, next(self._seeds), **held).last
         fresh, kept = self.settled(self.settled(start, 2 * _SETTLE).state), self.settled(state)
-        return (kept if self._clearly_better(kept, fresh) else fresh).state
+        return (kept if np.mean(kept.evidence - fresh.evidence) > _WORSE else fresh).state
 
     def _cost(self) -> float:
         """Of one unit, by Schwarz's criterion: its chief proportions, and its surface's level, dip and roughness."""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..._checks import Floats, floats
+from ..._checks import Floats, floats, whole
 from ...errors import InputError, listed
 from ...labels import MISSING, Label
 from ...wells import Wells
@@ -23,7 +23,7 @@ from .surfaces import Picked
 PIECES = 40  # Into which a hole of the usual depth is cut, besides its contacts.
 _PURE = 0.9
 # More logs leave less doubt about their correlation, and cost more.
-_MOST_CORRELATIONS, _LOGS_IN_ALL = 3, 1000
+_MOST_CORRELATIONS, _LOGS_IN_ALL = 4, 2000
 _STORED = "units", "surfaces", "levels"
 
 
@@ -33,6 +33,7 @@ class Stratigraphy:
     units: tuple[str, ...]
     start: State
     notes: tuple[str, ...] = ()
+    correlations: int = _MOST_CORRELATIONS  # At most.
 
     @cached_property
     def picked(self) -> Picked:
@@ -79,7 +80,7 @@ class Stratigraphy:
         """Further correlations, as likely as this one. Logs that name all their units leave none."""
         if len(self.units) == 1 or (self.holes.units != MISSING).all():
             return []
-        return [self.reread(seed) for seed in range(1, min(_LOGS_IN_ALL // len(self.holes), _MOST_CORRELATIONS))]
+        return [self.reread(seed) for seed in range(1, min(_LOGS_IN_ALL // len(self.holes), self.correlations))]
 
     def holes_of(self, wells: Wells) -> Boreholes:
         """The wells with what is known of their units, which for the strata's own logs may be given picks."""
@@ -92,7 +93,7 @@ class Stratigraphy:
         """The same units, picked in other logs."""
         holes = holes if self.cap is None else with_cap(holes, self.cap)
         start = self.picked.state_at(holes, self.start.units)
-        return type(self)(holes, self.units, start, self.notes)
+        return replace(self, holes=holes, start=start)
 
     def ordered(self, facies: Sequence[Label]) -> Self:
         """The same in the order of a model's facies."""
@@ -104,18 +105,20 @@ class Stratigraphy:
             )
         holes = self.holes.recoded(facies)
         order = [*(list(map(str, self.holes.facies)).index(str(label)) for label in facies), -1]
-        return type(self)(holes, self.units, State(self.start.units[:, order], *self.start[1:]), self.notes)
+        return replace(self, holes=holes, start=State(self.start.units[:, order], *self.start[1:]))
 
     def to_json(self) -> dict[str, Any]:
         start = {name: values.tolist() for name, values in zip(_STORED, self.start, strict=True)}
-        return {"units": list(self.units), "notes": list(self.notes), "logs": self.holes.to_json(), "start": start}
+        plain = {"units": list(self.units), "notes": list(self.notes), "correlations": self.correlations}
+        return {**plain, "logs": self.holes.to_json(), "start": start}
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
         holes, names = Boreholes.from_json(stored["logs"]), named.checked_names(stored["units"])
         shapes = (len(names), len(holes.facies) + 1), (len(names) - 1, 7), (len(holes), len(names) - 1)
         rows = (floats(stored["start"][name], name).reshape(shape) for name, shape in zip(_STORED, shapes, strict=True))
-        return cls(holes, tuple(names), State(*rows), tuple(map(str, stored["notes"])))
+        correlations = whole(stored["correlations"], "correlations", most=_LOGS_IN_ALL)
+        return cls(holes, tuple(names), State(*rows), tuple(map(str, stored["notes"])), correlations)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self).from_json, (self.to_json(),)
