@@ -64,7 +64,7 @@ class Site:
     def _beds(self, unit: int, members: Sequence[int]) -> Boreholes:
         if self.strata is None:
             return self.holes.where(np.isin(self.holes.codes, members))
-        parts = self.strata.parts
+        parts = self.strata.with_bedrock
         return parts.where((parts.units == unit) & np.isin(parts.codes, members))
 
     def _samples(self, unit: int, trend: UnitTrend) -> Samples:

@@ -65,6 +65,20 @@ class Stratigraphy:
         return cap if len(chief) > 1 and pure and cap == chief[0] and cap not in chief[1:] else None
 
     @cached_property
+    def with_bedrock(self) -> Boreholes:
+        """The parts, in which bedrock goes on below the holes that stop in it.
+
+        Bedrock is the lowest unit's chief facies, if it is chief only from some unit down, and the holes that reach
+        the lowest unit nearly all end in it.
+        """
+        parts, chief = self.parts, self.start.units[:, :-1].argmax(axis=1)
+        last = (np.diff(parts.column, append=-1) != 0) & (parts.units == len(chief) - 1)
+        stopped = last & (parts.codes == chief[-1])
+        if chief[0] == chief[-1] or (np.diff(1 * (chief == chief[-1])) < 0).any() or stopped.sum() < _PURE * last.sum():
+            return parts
+        return replace(parts, base=parts.base - stopped * self.holes.depth)
+
+    @cached_property
     def proportions(self) -> Floats:
         """(unit, facies)"""
         lengths = lengths_in_units(self.holes, self.picked.median_picks).sum(axis=1)
