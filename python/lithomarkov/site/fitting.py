@@ -89,7 +89,7 @@ def fit_site(
                 return stationary
             strata = None
         units = finding.supported_by(wells, advance, strict=not unlike_a_field) if strata else None
-    site = _site(wells, units, tilt, lateral, turned=bedding is not None)
+    site = _site(wells, units, tilt, lateral, turned=bedding is not None, given=isinstance(strata, Strata))
     spacing = float(np.median(site.holes.spacings))
     if by_chains or not (bodies or units or lateral.noise):
         broad = RandomTrend(
@@ -122,8 +122,10 @@ def _ellipse(lateral: Lateral) -> Ellipse:
     return Ellipse(pooled_range(lateral.x), pooled_range(lateral.y), lateral.azimuth or 0)
 
 
-def _site(wells: Wells, strata: Stratigraphy | None, bedding: Bedding, lateral: Lateral, *, turned: bool) -> Site:
-    """With uniform units, and the shape of the bodies on the map."""
+def _site(
+    wells: Wells, strata: Stratigraphy | None, bedding: Bedding, lateral: Lateral, *, turned: bool, given: bool
+) -> Site:
+    """With uniform units, and the shape of the bodies on the map. Strata that were `given` may lack some wells."""
     bodies = _ellipse(lateral)
     stretch = round((bodies.y / bodies.x) ** 0.5, 3)
     shape = Ellipse(1 / stretch, stretch, float(bedding.azimuth if turned else bodies.azimuth))
@@ -133,4 +135,4 @@ def _site(wells: Wells, strata: Stratigraphy | None, bedding: Bedding, lateral: 
     if set(map(str, wells.facies)) != set(map(str, strata.holes.facies)):
         raise InputError("The strata and the wells have different facies; fit the strata to these wells.")
     site = site.ordered(wells.facies)
-    return site.with_logs(site.holes_of(wells)).uniform(wells.step or 0)
+    return (site.with_logs(site.holes_of(wells)) if given else site).uniform(wells.step or 0)

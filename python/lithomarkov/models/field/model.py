@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..._checks import Floats, finite, floats, frozen, one_of
+from ..._checks import Floats, finite, floats, frozen, one_of, whole
+from ..._parallel import at_most
 from ..._progress import Progress, stages
 from ...chains import ContinuousChain
 from ...chains.first_order import AnyChain
@@ -113,6 +114,7 @@ class MarkovField(Model):
         strata: Strata | Literal["auto"] | None = "auto",
         azimuth: ArrayLike | None = None,
         dip: ArrayLike = 0,
+        threads: int | None = None,
         progress: Progress = None,
         **options: Any,
     ) -> Self:
@@ -128,7 +130,7 @@ class MarkovField(Model):
         strata : "auto", Strata or None
             "auto" takes the logs' own units, or those that their facies support. With a `trend` that is given or
             None, it takes none.
-        progress : bool or callable, optional
+        threads, progress : optional
             As in `simulate`.
         **options
             The constructor's, but `force_proportions` is false unless it is set. The trend draws the bodies of a site
@@ -154,7 +156,10 @@ class MarkovField(Model):
         for_chains = lateral_lengths is not None or draft._local.soft or draft._options != _FITTED or "noise" in options
         if bodies is None and (for_chains or not isinstance(trend, str)):
             bodies = "chains"
-        with stages(progress, STAGES, "Fitting") as advance:
+        with (
+            at_most(None if threads is None else whole(threads, "threads")),
+            stages(progress, STAGES, "Fitting") as advance,
+        ):
             tilt = None if free else bedding or Bedding()
             fitted = fit_site(wells, z, lateral_lengths, tilt, trend, strata, bodies=bodies, advance=advance)
         lateral = fitted.lateral
@@ -255,7 +260,8 @@ class MarkovField(Model):
         return x, y, z
 
     def make_sampler(self, grid: Grid, hard: Cells, threads: int) -> Sampler:
-        sites = site_samplers(self.trend.site, grid, hard) if isinstance(self.trend, RandomTrend) else []
+        with at_most(threads):
+            sites = site_samplers(self.trend.site, grid, hard) if isinstance(self.trend, RandomTrend) else []
         if self._bodies == "trend":
             return OneOf([TrendBodies(site, hard) for site in sites])
         self._require_chains([size > 1 for size in grid.shape[::-1]], "The grid has several cells along")

@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..._checks import Floats, finite, positive
+from ..._parallel import side_by_side
 from ...errors import InputError
 from ...labels import Label, codes_of
 from ...wells import Wells
@@ -73,7 +74,10 @@ class Site:
 
     @cached_property
     def units(self) -> list[Conditioned]:
-        return [Conditioned(trend, self._samples(unit, trend)) for unit, trend in enumerate(self.trends)]
+        return list(side_by_side(Conditioned, self.trends, self._all_samples()))
+
+    def _all_samples(self) -> list[Samples]:
+        return [self._samples(unit, trend) for unit, trend in enumerate(self.trends)]
 
     @property
     def _proportions(self) -> Floats:
@@ -93,15 +97,18 @@ class Site:
         laterals = [float(f"{size:.4g}") for size in np.geomspace(finest, broadest, count)]
         proportions, trends = self._proportions, []
         chief = proportions.argmax(axis=1)
-        for unit, start in enumerate(self.trends):
-            samples = self._samples(unit, start)
-            trend = start.learned(samples, laterals, possible_layerings(unit, self.count), beds=beds)
+        sampled = self._all_samples()
+
+        def learn(unit: int) -> UnitTrend:
+            return self.trends[unit].learned(sampled[unit], laterals, possible_layerings(unit, self.count), beds=beds)
+
+        for unit, trend in enumerate(side_by_side(learn, range(self.count))):
             # A little of another unit's facies, which no neighbour shares, was mislogged or caved in.
             strays = [code for code in trend.members if code in chief and proportions[unit, code] < _MINOR]
             strays = [
                 code
                 for code in strays
-                if code != chief[unit] and not (trend.scales and samples.shared(code, trend.layering))
+                if code != chief[unit] and not (trend.scales and sampled[unit].shared(code, trend.layering))
             ]
             trends.append(replace(trend, drawn=[code not in strays for code in trend.members]))
             advance()

@@ -17,7 +17,9 @@ from .layering import LAYERINGS, Samples
 
 NOISE, CURVE = 0.0, math.inf  # The lateral scales of what a hole has to itself, and of what all share.
 STATES = 40
-_LEARNING, _BURN_IN, _THINNING = 150, 30, 3
+_BURN_IN, _THINNING = 30, 3
+# The fewest and the most sweeps. Many samples fix the amplitudes, so that fewer sweeps need be averaged.
+_LEARNING, _LEARNED_SAMPLES = (50, 150), 60_000
 # Between knots, in samples: the finest that the samples can show, a bed or two, and a package of beds.
 _VERTICAL = 1.5, 5, 16
 _SAMPLED = 12  # States from which a variance is taken.
@@ -67,8 +69,8 @@ class UnitTrend:
         if len(self.members) < 2 or len(np.unique(samples.codes)) < 2:
             return self
         layering, verticals = samples.best_layering(possible), [ratio * self.step for ratio in _VERTICAL]
-        kinds = [(lateral, layering) for lateral in (NOISE, *laterals)] + [(CURVE, other) for other in possible]
-        scales = [(lateral, vertical, datum) for lateral, datum in kinds for vertical in verticals]
+        scales = [(lateral, vertical, layering) for lateral in (NOISE, *laterals, CURVE) for vertical in verticals]
+        scales += [(CURVE, verticals[1], other) for other in possible if other != layering]
         # Thick bodies are wide too. A field both narrow and thick would take up noise, and draw it as posts.
         thickest = dict(zip(laterals[:-1], verticals, strict=False))
         scales = [one for one in scales if one[1] <= thickest.get(one[0], math.inf) or not beds]
@@ -76,7 +78,8 @@ class UnitTrend:
         # A start with as much variance in the fields as in the samples' own noise, and the same proportions.
         amplitudes = [1 / math.sqrt(len(scales))] * len(scales)
         start = replace(self, scales=scales, amplitudes=amplitudes, means=[mean * math.sqrt(2) for mean in self.means])
-        late = zip(*start.chain(samples).learn(_LEARNING)[_LEARNING // 2 :], strict=True)
+        sweeps = int(np.clip(_LEARNED_SAMPLES // len(samples.z), *_LEARNING))
+        late = zip(*start.chain(samples).learn(sweeps)[sweeps // 2 :], strict=True)
         amplitudes, loadings, means = (_rounded(np.mean(values, axis=0)) for values in late)
         return replace(start, layering=layering, amplitudes=amplitudes, loadings=loadings, means=means)
 

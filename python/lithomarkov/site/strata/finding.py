@@ -58,8 +58,9 @@ def found_in(
     found = Stratigraphy(holes, tuple(names) or _named_by_facies(start.units[:, :-1], holes.facies), start)
     if names or count:
         return found
-    # The search has kept what luck favoured, so the column is judged on fresh picks.
-    start = (found if cap is None or found.cap is not None else _capped(found)).reread(0).start
+    found = found if cap is None or found.cap is not None else _capped(found)
+    # The search has kept what luck favoured in its own logs, so the column is judged on fresh picks.
+    start = (found.reread(0) if len(holes) <= _SEARCHED_WELLS else found).start
     return _without_lenses(Stratigraphy(holes, _named_by_facies(start.units[:, :-1], holes.facies), start))
 
 

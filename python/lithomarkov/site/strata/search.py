@@ -5,13 +5,15 @@ units are put in and taken out while that clearly improves.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import logsumexp
 
 from ..._checks import Floats
+from ..._parallel import side_by_side
 from ..boreholes import Boreholes
 from .chain import ABOVE, COVARIANCE, LOOSE, SCALE, State, StrataChain, bases
 
@@ -69,8 +71,14 @@ class Search:
         self._seeds = iter(range(seed << 32, (seed + 1) << 32))
 
     def settled(self, state: State, sweeps: int = _SETTLE) -> Column:
+        return self._run(state, next(self._seeds), sweeps)
+
+    def _all_settled(self, states: Iterable[State], sweeps: int = _SETTLE) -> Iterator[Column]:
+        return side_by_side(partial(self._run, sweeps=sweeps), states, self._seeds)
+
+    def _run(self, state: State, seed: int, sweeps: int) -> Column:
         fairly = sweeps > _GLANCE
-        found = self._chain.run(state, sweeps, next(self._seeds), covariances=fairly, following=fairly)
+        found = self._chain.run(state, sweeps, seed, covariances=fairly, following=fairly)
         late = found.evidence[sweeps // 2 :]
         return Column(found.last, np.asarray(logsumexp(late, axis=0) - np.log(len(late))))
 
@@ -129,9 +137,9 @@ class Search:
             yield _retied(fewer, upper, state, upper + 1)
 
     def _best_of(self, states: Iterator[State]) -> Column | None:
-        glanced = sorted((self.settled(state, _GLANCE) for state in states), key=lambda column: -column.score)
+        glanced = sorted(self._all_settled(states, _GLANCE), key=lambda column: -column.score)
         self._advance()
-        settled = (self.settled(column.state) for column in glanced[:_SHORTLIST])
+        settled = self._all_settled(column.state for column in glanced[:_SHORTLIST])
         return max(settled, key=lambda column: column.score, default=None)
 
     def without(self, state: State, unit: int, *, keep_top: bool) -> State:
@@ -177,7 +185,7 @@ class Search:
         holes = self._holes
         slices = count or min(len(holes.facies) + 1, MOST_UNITS // 2)
         starts = self.by_facies(), self._sliced(slices, holes.collars), self._sliced(slices, np.zeros(len(holes)))
-        column = max((self.settled(start, 2 * _SETTLE) for start in starts), key=self._worth)
+        column = max(self._all_settled(starts, 2 * _SETTLE), key=self._worth)
         column = self._pruned(column)
         while column.count < (count or MOST_UNITS):
             more, column = self._best_of(self._insertions(column.state)), self.settled(column.state)

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..._checks import Floats, floats, whole
+from ..._parallel import side_by_side
 from ...errors import InputError, listed
 from ...labels import MISSING, Label
 from ...wells import Wells
@@ -23,7 +24,7 @@ from .surfaces import Picked
 PIECES = 40  # Into which a hole of the usual depth is cut, besides its contacts.
 _PURE = 0.9
 # More logs leave less doubt about their correlation, and cost more.
-_MOST_CORRELATIONS, _LOGS_IN_ALL = 4, 2000
+_MOST_CORRELATIONS, _LOGS_IN_ALL = 6, 2400
 _STORED = "units", "surfaces", "levels"
 
 
@@ -94,7 +95,7 @@ class Stratigraphy:
         """Further correlations, as likely as this one. Logs that name all their units leave none."""
         if len(self.units) == 1 or (self.holes.units != MISSING).all():
             return []
-        return [self.reread(seed) for seed in range(1, min(_LOGS_IN_ALL // len(self.holes), self.correlations))]
+        return list(side_by_side(self.reread, range(1, min(_LOGS_IN_ALL // len(self.holes), self.correlations))))
 
     def holes_of(self, wells: Wells) -> Boreholes:
         """The wells with what is known of their units, which for the strata's own logs may be given picks."""

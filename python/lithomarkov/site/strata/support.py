@@ -23,7 +23,7 @@ class Support:
         bed, z = self._holes.samples(holes.depth / _SAMPLES_A_HOLE)
         column, self._logged = self._holes.column[bed], np.eye(len(holes.facies))[self._holes.codes[bed]]
         levels = picked.left_out(columns).transpose(2, 0, 1)[1:]
-        above = np.array([(level[:, column] > z).mean(axis=0) for level in levels])
+        above = np.array([(level[:, column] > z).mean(axis=0) for level in levels[:, ::3]])
         # Both (sample, unit): as the other logs have it, and as picked.
         self._foretold = -np.diff(above, axis=0, prepend=1, append=0).T
         self._picked = np.eye(picked.count + 1)[(self._picks[column] > z[:, None]).sum(axis=1)]

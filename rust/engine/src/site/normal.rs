@@ -1,6 +1,6 @@
 //! The normal distribution: its tails, and draws from parts of it.
 
-use std::f64::consts::FRAC_1_SQRT_2;
+use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 use std::sync::LazyLock;
 
 use rand::RngExt;
@@ -14,6 +14,37 @@ const MOST_TRIES: usize = 200;
 /// P(Z > value). libm gives the same digits on every machine.
 pub fn upper_tail(value: f64) -> f64 {
     0.5 * libm::erfc(value * FRAC_1_SQRT_2)
+}
+
+/// exp(value) for a value from -80 to 0, right to 1 in 10^8.
+#[inline]
+pub fn decay(value: f64) -> f64 {
+    let halvings = (0.5 - value * LOG2_E) as i64;
+    let rest = value + halvings as f64 * LN_2;
+    let (square, [a, b, c]) = (rest * rest, [1.0 / 6.0, 1.0 / 120.0, 1.0 / 5040.0].map(|factor| factor * rest));
+    let series = (1.0 + rest) + square * (0.5 + a) + square * square * ((1.0 / 24.0 + b) + square * (1.0 / 720.0 + c));
+    series * f64::from_bits(((1023 - halvings) as u64) << 52)
+}
+
+/// The upper tail over exp(-value^2 / 2), from 0 to `TAIL_REACH` in `RATIO_STEPS` to 1. It varies slowly.
+static RATIOS: LazyLock<Vec<f64>> = LazyLock::new(|| {
+    let values = (0..=TAIL_REACH * RATIO_STEPS).map(|at| f64::from(at) / f64::from(RATIO_STEPS));
+    values.map(|value| upper_tail(value) * libm::exp(0.5 * value * value)).collect()
+});
+const RATIO_STEPS: i32 = 256;
+const TAIL_REACH: i32 = 11;
+
+/// The smaller of the two tails at `value`, right to 1 in 10^5 of itself, and 0 where it is below 1e-28.
+#[inline]
+pub fn nearer_tail(value: f64) -> f64 {
+    let position = value.abs() * f64::from(RATIO_STEPS);
+    if position < f64::from(TAIL_REACH * RATIO_STEPS) {
+        let (at, ratios) = (position as i32, &*RATIOS);
+        let (low, high) = (ratios[at as usize], ratios[at as usize + 1]);
+        (low + (position - f64::from(at)) * (high - low)) * decay(-0.5 * value * value)
+    } else {
+        0.0
+    }
 }
 
 pub fn standard(random: &mut Generator) -> f64 {
@@ -134,6 +165,14 @@ mod tests {
             let mean = (0..40_000).map(|_| between(low, high, &mut random)).sum::<f64>() / 40_000.0;
             let exact = (density(low) - density(high)) / (upper_tail(low) - upper_tail(high));
             assert!((mean - exact).abs() < 0.015, "{low} to {high}: {mean} for {exact}");
+        }
+    }
+
+    #[test]
+    fn the_quick_functions_are_as_right_as_they_say() {
+        for value in (0..1000).map(|step| f64::from(step) * 0.0109) {
+            assert!((decay(-7.0 * value) / libm::exp(-7.0 * value) - 1.0).abs() < 1e-8);
+            assert!((nearer_tail(-value) / upper_tail(value) - 1.0).abs() < 1e-5);
         }
     }
 

@@ -4,15 +4,13 @@
 //! surface lies above the base of the one before it is absent, so each unit ends at or below that one's position.
 
 use super::all_finite;
-use super::normal::{between, choose, upper_tail};
+use super::normal::{between, choose, decay, nearer_tail};
 use crate::{Generator, MISSING, Result, ensure};
 
 /// Even the least likely pick keeps this probability, so that one wrong log cannot break the chain.
 const LEAST_MASS: f64 = 1e-30;
 /// The logarithm of the odds against a piece lying in another unit than the one that the log names.
 const CONTRADICTION: f64 = 30.0;
-/// In spreads. Beyond it a normal tail is 0.
-const REACH: f64 = 11.0;
 
 /// Within a unit the facies is drawn anew from `proportions`, `rate` times in a unit of length.
 #[derive(Debug, Clone)]
@@ -31,6 +29,8 @@ pub struct Log {
     named: Vec<u8>,
     /// A surface below `edges[p]`, and not below `edges[p + 1]`, is at position p + 1.
     edges: Vec<f64>,
+    /// The logarithms of the distances between the edges.
+    log_widths: Vec<f64>,
 }
 
 /// A log's likelihood in each unit: that of pieces p to q is exp(enter[p] + leave[q + 1]).
@@ -55,7 +55,8 @@ impl Log {
         let mut edges: Vec<f64> = faces.windows(2).map(|pair| 0.5 * (pair[0] + pair[1])).collect();
         edges[0] = faces[0];
         edges[pieces - 1] = if pieces > 1 { faces[pieces] } else { edges[0] };
-        Ok(Self { faces: faces.to_vec(), codes: codes.to_vec(), named: named.to_vec(), edges })
+        let log_widths = edges.windows(2).map(|pair| libm::log(pair[0] - pair[1])).collect();
+        Ok(Self { faces: faces.to_vec(), codes: codes.to_vec(), named: named.to_vec(), edges, log_widths })
     }
 
     pub(super) fn pieces(&self) -> usize {
@@ -109,8 +110,7 @@ impl Log {
                 if code != above {
                     total += afresh;
                     if above != MISSING && code != MISSING {
-                        let width = self.edges[piece - 1] - self.edges[piece];
-                        total += logarithms[unit.proportions.len()] + libm::log(width);
+                        total += logarithms[unit.proportions.len()] + self.log_widths[piece - 1];
                     }
                 }
                 into.enter.push(afresh - total);
@@ -167,7 +167,12 @@ impl Weight {
     fn times(self, factor: f64, exponent: f64) -> Self {
         match self.scaled * factor {
             0.0 => Self::NONE,
-            scaled if scaled < 1e-20 => Self { scaled: 1.0, exponent: self.exponent + exponent + libm::log(scaled) },
+            scaled if scaled < 1e-20 => {
+                // Moves the powers of two into the exponent, which is quicker than a logarithm.
+                let twos = (scaled.to_bits() >> 52) as i64 - 1023;
+                let scaled = f64::from_bits(scaled.to_bits() & ((1 << 52) - 1) | 1023 << 52);
+                Self { scaled, exponent: self.exponent + exponent + twos as f64 * std::f64::consts::LN_2 }
+            }
             scaled => Self { scaled, exponent: self.exponent + exponent },
         }
     }
@@ -179,7 +184,7 @@ impl Weight {
 
     fn over(self, exponent: f64) -> f64 {
         let gap = self.exponent - exponent;
-        if gap > -80.0 { self.scaled * libm::exp(gap) } else { 0.0 }
+        if gap > -80.0 { self.scaled * decay(gap) } else { 0.0 }
     }
 }
 
@@ -203,10 +208,11 @@ impl Filter {
         self.begins[0] = Weight { scaled: 1.0, exponent: 0.0 };
         for (unit, &(mean, spread)) in expected.iter().enumerate() {
             let (row, mut passing, mut before) = (unit * positions, Weight::NONE, (f64::INFINITY, 0.0));
+            let per_spread = spread.recip();
             for position in 0..positions {
-                let edge = log.edges.get(position).map_or(f64::NEG_INFINITY, |edge| (edge - mean) / spread);
+                let edge = log.edges.get(position).map_or(f64::NEG_INFINITY, |edge| (edge - mean) * per_spread);
                 // The nearer tail, so that small masses keep their digits on both sides.
-                let tail = if edge.abs() < REACH { upper_tail(edge.abs()) } else { 0.0 };
+                let tail = nearer_tail(edge);
                 let above = if edge > 0.0 { tail } else { 1.0 - tail };
                 let mass = if before.0 > 0.0 { above - before.1 } else { before.1 - tail };
                 let [mass, above] = [mass.max(LEAST_MASS), above.max(LEAST_MASS)];

@@ -36,7 +36,7 @@ pub struct StrataChain {
     logs: Vec<Log>,
     /// A constant, east, north and the ground, each at all wells.
     covariates: [Vec<f64>; ABOVE],
-    covariances: Vec<Conditionals>,
+    covariances: Vec<Precision>,
     prior: Prior,
     facies: usize,
     /// The mean thickness of a bed.
@@ -84,6 +84,7 @@ impl StrataChain {
         let column = |index: usize| covariates.iter().map(|row| row[index]).collect();
         let facies = logs.iter().map(Log::most_facies).max().unwrap_or(0);
         let (covariates, [depth, scale, bed]) = ([vec![1.0; wells], column(0), column(1), column(2)], usual);
+        let covariances = covariances.into_iter().map(Precision::new).collect();
         Ok(Self { logs, covariates, covariances, prior: Prior { depth, scale }, facies, bed })
     }
 
@@ -128,10 +129,10 @@ impl StrataChain {
         self.check(&start, run)?;
         let Strata { mut units, surfaces, mut levels } = start;
         let (count, width, mut random) = (surfaces.len(), units[0].proportions.len() + 1, generator(seed, 0));
-        let precisions: Vec<Precision> = self.covariances.iter().map(Precision::new).collect();
+        let precisions = self.covariances.as_slice();
         let fit = |(number, surface): (usize, &Surface)| {
             let residuals = (0..self.wells()).map(|well| self.residual(surface, number, well, &levels[well * count..]));
-            Fitted::new(*surface, residuals.collect(), &precisions)
+            Fitted::new(*surface, residuals.collect(), precisions)
         };
         let mut fitted: Vec<Fitted> = surfaces.iter().enumerate().map(fit).collect();
         let mut picks = crate::filled(run.sweeps * levels.len(), 0.0)?;
@@ -145,12 +146,12 @@ impl StrataChain {
                 let (own, row) = (&mut levels[well * count..][..count], sweep * self.wells() + well);
                 log.likelihood(&units, &logarithms, &mut bench.likelihood);
                 bench.expect(fitted.iter().map(|one| {
-                    let (residual, spread) = one.expected(well, &precisions);
+                    let (residual, spread) = one.expected(well, precisions);
                     ((self.plane(&one.surface, well) + residual, spread), one.surface.slopes[ABOVE])
                 }));
                 evidence[row] = bench.draw(log, own, &mut random);
                 for (number, one) in fitted.iter_mut().enumerate() {
-                    one.set(well, self.residual(&one.surface, number, well, own), &precisions);
+                    one.set(well, self.residual(&one.surface, number, well, own), precisions);
                     picks[row * count + number] = log.pick(bench.ends[number]);
                 }
                 log.count(&bench.ends, &mut totals, width);
@@ -160,10 +161,10 @@ impl StrataChain {
             }
             for (number, one) in fitted.iter_mut().enumerate().filter(|_| run.regressions) {
                 if run.covariances && sweep % SWEEPS_A_COVARIANCE == SWEEPS_A_COVARIANCE - 1 {
-                    one.draw_covariance(&precisions, self.prior, &mut random);
+                    one.draw_covariance(precisions, self.prior, &mut random);
                 }
                 let above = (run.following && number > 0).then(|| levels.iter().skip(number - 1).step_by(count));
-                self.regress(one, above.map(|levels| levels.copied().collect()), number == 0, &precisions, &mut random);
+                self.regress(one, above.map(|levels| levels.copied().collect()), number == 0, precisions, &mut random);
             }
         }
         let surfaces = fitted.iter().map(|one| one.surface).collect();

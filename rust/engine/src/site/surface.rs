@@ -31,15 +31,15 @@ pub(super) struct Prior {
 }
 
 /// A covariance over the wells, by the columns of its inverse Cholesky factor.
-pub(super) struct Precision<'a> {
-    conditionals: &'a Conditionals,
+pub(super) struct Precision {
+    conditionals: Conditionals,
     columns: Vec<Vec<(u32, f32)>>,
     diagonal: Vec<f64>,
     half_log_determinant: f64,
 }
 
-impl<'a> Precision<'a> {
-    pub fn new(conditionals: &'a Conditionals) -> Self {
+impl Precision {
+    pub fn new(conditionals: Conditionals) -> Self {
         let mut columns = vec![Vec::new(); conditionals.rows()];
         for (row, &spread) in conditionals.spreads().iter().enumerate() {
             columns[row].push((row as u32, 1.0 / spread));
@@ -112,7 +112,7 @@ impl Fitted {
     ) {
         let (shape, rate) = self.variance_law(self.whitened.iter().copied(), prior);
         self.surface.scale = (rate / gamma(shape, random)).sqrt();
-        let conditionals = precisions[self.surface.covariance].conditionals;
+        let conditionals = &precisions[self.surface.covariance].conditionals;
         let dot = |one: &[f64], other: &[f64]| one.iter().zip(other).map(|(a, b)| a * b).sum::<f64>();
         for (index, covariate) in covariates.iter().enumerate() {
             let (usual, spread, [least, most]) = match index {
