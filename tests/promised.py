@@ -1,4 +1,4 @@
-"""The record of what releases have promised: signatures, flags, and files of format version 1.
+"""The record of what releases have promised: signatures, flags, and stored files.
 
 `python tests/promised.py` adds to the record what is new. With `--replace` it writes all anew, which is a break.
 """
@@ -17,10 +17,17 @@ import lithomarkov as lm
 from lithomarkov.cli import main
 from lithomarkov.ensembles.result import make_result
 from public_names import public_members, public_objects
-from small_site import MAKERS
+from small_site import MAKERS, WELLS
 
 SURFACE = Path(__file__).parent / "stability" / "surface.json"
 FILES = SURFACE.parent / "format_1"
+LATER_FILES = SURFACE.parent / "format_2"
+_PICKS = dict(zip(WELLS.names[::3], [3.0, 4.5, 3.5, 5.0, 2.5, 4.0], strict=True))
+LATER_MAKERS = {
+    "MarkovField.strata": lambda: lm.MarkovField.fit(WELLS, strata=lm.Strata.fit(WELLS, units=2)),
+    "MarkovField.trend": lambda: lm.MarkovField.fit(WELLS, trend="wells"),
+    "Zones.drawn": lambda: lm.Zones.fit(WELLS, [_PICKS], draw_surfaces=True, trend=None),
+}
 
 
 def surface():
@@ -101,6 +108,10 @@ def record(replace):
     for name, make in MAKERS.items():
         if replace or not model_file(name).exists():
             make().save(model_file(name))
+    LATER_FILES.mkdir(exist_ok=True)
+    for name, make in LATER_MAKERS.items():
+        if replace or not (LATER_FILES / f"{name}.json").exists():
+            make().save(LATER_FILES / f"{name}.json")
     if replace or not (FILES / "ensemble.nc").exists():
         lm.write(ensemble(), FILES / "ensemble.nc")
         with tempfile.TemporaryDirectory() as folder:

@@ -105,4 +105,4 @@ def test_london_is_predicted_better_than_by_a_forest(yardstick):
         model = lm.MarkovField.fit(wells)
         return pd.DataFrame(model.predict(wells, points.x, points.y, points.z), columns=model.facies)
 
-    assert yardstick.held_out_brier("london", predict) <= 0.435
+    assert yardstick.held_out_brier("london", predict) <= 0.41

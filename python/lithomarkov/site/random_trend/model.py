@@ -39,9 +39,9 @@ class RandomTrend(Trend):
     def predict(self, wells: Wells | None, where: Floats) -> Floats:
         """With `wells` as further logs. In a hole itself the answer is its log, noise and all."""
         if wells is None or not len(where):
-            return self._at(where)
+            return expected_proportions(self.site, where, miscorrelation=True)
         holes = self.site.holes_of(wells)
-        found = expected_proportions(self.site.with_logs(holes), where)
+        found = expected_proportions(self.site.with_logs(holes), where, miscorrelation=True)
         near = nearest(holes.places, where[:, :2], _TWINS).astype(np.intp)
         point, twin = np.nonzero((abs(holes.places[near] - where[:, None, :2]) <= TOUCHING).all(axis=2))
         codes = holes.codes_at(near[point, twin], where[point, 2])

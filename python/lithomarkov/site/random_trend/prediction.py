@@ -15,8 +15,9 @@ _GROUNDS = 64
 _QUANTILES = np.array([0.5, 0.1, 0.3, 0.7, 0.9])
 
 
-def expected_proportions(site: Site, where: Floats) -> Floats:
-    """(point, facies)"""
+def expected_proportions(site: Site, where: Floats, *, miscorrelation: bool = False) -> Floats:
+    """(point, facies). With `miscorrelation`, a bed may belong with those beside it whatever unit it was picked in: the
+    trend that ignores the units then counts as one more correlation, within the facies that each unit has."""
     places, column = np.unique(where[:, :2], axis=0, return_inverse=True)
     order = np.lexsort((where[:, 2], column.ravel()))
     column, z, found = column.ravel()[order], where[order, 2], np.empty((len(where), len(site.holes.facies)))
@@ -25,10 +26,20 @@ def expected_proportions(site: Site, where: Floats) -> Floats:
         first = column[start]
         stop = min(start + _POINTS_AT_ONCE, int(np.searchsorted(column, first + _COLUMNS_AT_ONCE)))
         own = column[start:stop] - first
-        found[order[start:stop]] = np.mean(
-            [_in_columns(one, places[first:][: own[-1] + 1], own, z[start:stop]) for one in site.correlations], axis=0
-        )
+        block = places[first:][: own[-1] + 1], own, z[start:stop]
+        each, chances = zip(*(_in_columns(one, *block) for one in site.correlations), strict=True)
+        if miscorrelation and site.uncorrelated:
+            each += (_within_units(site, _in_columns(site.uncorrelated, *block)[0], np.mean(chances, axis=0)),)
+        found[order[start:stop]] = np.mean(each, axis=0)
         start = stop
+    return found
+
+
+def _within_units(site: Site, proportions: Floats, chances: Floats) -> Floats:
+    found = np.zeros(proportions.shape)
+    for trend, chance in zip(site.trends, chances, strict=True):
+        own = proportions[:, trend.members] + 1e-12
+        found[:, trend.members] += chance[:, None] * own / own.sum(axis=1, keepdims=True)
     return found
 
 
@@ -40,7 +51,8 @@ def _levels(site: Site, places: Floats) -> Floats:
     return (ground + stratified_normals(_GROUNDS, 1) * error)[..., None]
 
 
-def _in_columns(site: Site, places: Floats, column: Indices, z: Floats) -> Floats:
+def _in_columns(site: Site, places: Floats, column: Indices, z: Floats) -> tuple[Floats, Floats]:
+    """The proportions (point, facies), and the chances (unit, point)."""
     levels = _levels(site, places)
     # A point is taken to lie in the ground, so draws of the ground below it do not count, unless all are.
     z = np.minimum(z, np.quantile(levels[..., 0], _QUANTILES.max(), axis=0)[column] - 1e-6)
@@ -57,7 +69,7 @@ def _in_columns(site: Site, places: Floats, column: Indices, z: Floats) -> Float
             found[inside[:, None], unit.trend.members] += chance[inside, None] * _in_unit(
                 unit, lines, grounds > z[inside]
             )
-    return found
+    return found, chances
 
 
 def _in_unit(unit: Conditioned, lines: list[Lines], possible: np.ndarray) -> Floats:

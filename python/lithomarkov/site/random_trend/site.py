@@ -62,6 +62,14 @@ class Site:
         """This site, and the same with its logs correlated in other ways."""
         return [self, *(replace(self, strata=other) for other in (self.strata.others if self.strata else ()))]
 
+    @cached_property
+    def uncorrelated(self) -> Self | None:
+        """The trend of the same logs with no units, if the picks are in doubt and the units have a trend."""
+        laterals = [scale[0] for trend in self.trends for scale in trend.scales if scale[0]]
+        if len(self.correlations) == 1 or not laterals:
+            return None
+        return replace(self, strata=None).uniform(self.trends[0].step).learned(min(laterals), lambda: None)
+
     def _beds(self, unit: int, members: Sequence[int]) -> Boreholes:
         if self.strata is None:
             return self.holes.where(np.isin(self.holes.codes, members))

@@ -24,7 +24,7 @@ from .surfaces import Picked
 PIECES = 40  # Into which a hole of the usual depth is cut, besides its contacts.
 _PURE = 0.9
 # More logs leave less doubt about their correlation, and cost more.
-_MOST_CORRELATIONS, _LOGS_IN_ALL = 6, 2400
+_MOST_CORRELATIONS, _LOGS_IN_ALL = 4, 2000
 _STORED = "units", "surfaces", "levels"
 
 
