@@ -96,7 +96,7 @@ def test_threads_limit_the_fit(monkeypatch):
     limits = set()
     monkeypatch.setattr(lm.MarkovField, "fit", staticmethod(fit))
     with threadpoolctl.threadpool_limits(2):
-        assert "Note: --threads" in run("fit wells.csv --method coupled --threads 1")
+        assert "Note: --threads" in run("fit wells.csv --threads 1")
     assert limits == {1}
 
 

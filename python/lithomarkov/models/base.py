@@ -48,7 +48,7 @@ class Model(ABC):
         What the command line reads for `fit`.
     """
 
-    bytes_per_cell: ClassVar[int] = 3
+    bytes_per_cell: int = 3
     learns_from: ClassVar[Literal["wells", "image"]] = "wells"
 
     def __init_subclass__(cls, **options: Any) -> None:

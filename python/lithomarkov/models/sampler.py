@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,7 +59,7 @@ class Sampler(Protocol):
 class Simulator(Protocol):
     """What the runner and the writer of files need of a `Model`, which is built on them."""
 
-    bytes_per_cell: ClassVar[int]
+    bytes_per_cell: int
 
     @property
     def facies(self) -> list[Label]: ...

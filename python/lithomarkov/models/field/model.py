@@ -101,6 +101,8 @@ class MarkovField(Model):
         self._bodies = one_of(bodies, "bodies", ("chains", "trend"))
         if self._bodies == "trend" and (self._local.soft or not isinstance(self.trend, RandomTrend)):
             raise InputError('bodies="trend" needs a trend that `fit` estimated, and takes no soft data; use "chains".')
+        if self._bodies == "chains" and isinstance(self.trend, RandomTrend):
+            self.bytes_per_cell = 20 + 8 * len(self._leader.facies)  # Each draw has its own local proportions.
         own = [note for chain in self._chains.values() for note in chain.notes]
         super().__init__(self._leader.facies, [*own, *repairs, *self._local.notes, *notes])
 

@@ -13,7 +13,7 @@ from ...site.boreholes import Indices
 from ...site.local_proportions import Update
 from ...site.places import points
 from ...site.random_trend.layering import FLAT
-from ...site.random_trend.sampler import SiteSampler
+from ...site.random_trend.sampler import Scores, SiteSampler
 from ...site.trend import LocalProportions
 from ..runner.seeds import realization_seed
 from ..sampler import Realization, Sampler, check_stop
@@ -70,41 +70,51 @@ class ChainBodies(_OnSite):
         self._hard, self._bodies, self._soft, self._shear = hard, bodies, soft, shear
 
     def draw(self, seed: int, threads: int) -> Realization:
-        site, grid = self._site, self._site.grid
-        levels, cells = site.levels(seed), np.full(grid.shape, MISSING, np.uint8)
-        notes: list[str] = []
-        blocks = list(site.scores(levels, seed))
-        for unit, trend in enumerate(site.site.trends):
+        site = self._site
+        levels, cells = site.levels(seed), np.full(site.grid.shape, MISSING, np.uint8)
+        blocks: dict[int, list[tuple[Indices, NDArray[np.float32]]]] = {}
+        for scores in site.scores(levels, seed):
             check_stop()
-            if not (own := [scores for scores in blocks if scores.unit == unit]):
-                continue
-            inside = np.concatenate([scores.cells for scores in own])
-            if len(trend.members) == 1:
-                cells.flat[inside] = trend.members[0]
-                continue
-            proportions = np.zeros((len(inside), len(site.site.holes.facies)), np.float32)
-            proportions[:, trend.members] = np.vstack([site.proportions(scores) for scores in own])
-            if self._soft:
-                proportions[:, trend.members] = _moved(self._soft, grid, inside, proportions, trend.members)
-            flattened = self._shear and trend.layering != FLAT
-            lifts = np.round(site.datums(unit, levels) / grid.dz).astype(np.intp) if flattened else None
-            own_grid, places = _own_grid(grid, inside, lifts)
-            hard, local = (
-                np.full(own_grid.shape, MISSING, np.uint8),
-                np.empty((own_grid.size, proportions.shape[1]), np.float32),
-            )
-            hard.flat[places] = np.where(
-                np.isin(self._hard.flat[inside], trend.members), self._hard.flat[inside], MISSING
-            )
-            local[:] = proportions.mean(axis=0)
-            local[places] = proportions
-            layers = local.reshape(*own_grid.shape, -1).transpose(0, 3, 1, 2)
-            drawn = self._bodies(own_grid, hard, layers.__getitem__, flattened, threads).draw(
-                realization_seed(seed, unit), threads
-            )
+            if len(members := site.site.trends[scores.unit].members) == 1:
+                cells.flat[scores.cells] = members[0]
+            else:
+                blocks.setdefault(scores.unit, []).append((scores.cells, self._proportions(scores)))
+        notes: list[str] = []
+        for unit in sorted(blocks):
+            inside, proportions = map(np.concatenate, zip(*blocks.pop(unit), strict=True))
+            sampler, places = self._in_unit(unit, levels, inside, proportions, threads)
+            drawn = sampler.draw(realization_seed(seed, unit), threads)
             cells.flat[inside] = drawn.cells.flat[places]
             notes += drawn.notes
         return self._finished(cells, levels, tuple(dict.fromkeys(notes)))
+
+    def _proportions(self, scores: Scores) -> NDArray[np.float32]:
+        """(cell, facies)"""
+        site, members = self._site, self._site.site.trends[scores.unit].members
+        found = np.zeros((len(scores.cells), len(site.site.holes.facies)), np.float32)
+        found[:, members] = site.proportions(scores)
+        if self._soft:
+            found[:, members] = _moved(self._soft, site.grid, scores.cells, found, members)
+        return found
+
+    def _in_unit(
+        self, unit: int, levels: Floats, inside: Indices, proportions: NDArray[np.float32], threads: int
+    ) -> tuple[Sampler, Indices]:
+        """A sampler on the unit's own grid, and the places there of the cells `inside` it."""
+        site, trend = self._site, self._site.site.trends[unit]
+        flattened = self._shear and trend.layering != FLAT
+        lifts = np.round(site.datums(unit, levels) / site.grid.dz).astype(np.intp) if flattened else None
+        grid, places = _own_grid(site.grid, inside, lifts)
+        check_stop()
+        hard, known = np.full(grid.shape, MISSING, np.uint8), self._hard.reshape(-1)[inside]
+        hard.reshape(-1)[places] = np.where(np.isin(known, trend.members), known, MISSING)
+        local = np.empty((proportions.shape[1], grid.size), np.float32)
+        for own, given in zip(local, proportions.T, strict=True):
+            check_stop()
+            own[:] = given.mean()
+            own[places] = given
+        layers = local.reshape(-1, *grid.shape).swapaxes(0, 1)
+        return self._bodies(grid, hard, layers.__getitem__, flattened, threads), places
 
 
 def _moved(soft: Update, grid: Grid, cells: Indices, proportions: NDArray[np.float32], members: list[int]) -> Floats:

@@ -46,7 +46,7 @@ class InMemory:
                     count = len(self._remarks)
                     size = self._cells.nbytes + count * drawn.unit_base.size * UNIT_BASE.dtype.itemsize
                     require_memory(size, f"{count:,} realizations with strata", 'Stream them with out="ensemble.nc".')
-                    self._units, self._bases = drawn.units, np.full((count, *drawn.unit_base.shape), np.nan)
+                    self._units, self._bases = drawn.units, np.empty((count, *drawn.unit_base.shape))
             self._bases[index] = drawn.unit_base
 
     def abandon(self) -> None:

@@ -1,5 +1,6 @@
 """The trend that is estimated from wells, as a `Trend`."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -20,6 +21,7 @@ from .prediction import expected_proportions
 from .site import Site
 from .unit import CURVE, NOISE, Lines, probabilities
 
+_DRAWS = 6
 _TWINS = 4  # The most holes at one place that are read.
 
 
@@ -56,14 +58,14 @@ class RandomTrend(Trend):
 
     @cached_property
     def _along_logs(self) -> tuple[Floats, np.ndarray]:
-        """The proportions at the samples in one realization, from the top down, and their columns."""
+        """The proportions at the samples in a few realizations, from the top down, and a number for each column."""
         rows, columns, depths = [], [], []
-        for seed, unit in enumerate(self.site.units):
-            samples = unit.samples
-            scores = unit.scores(Lines.of(samples.places, samples.datums, samples.column, samples.z), seed)
+        for seed, (draw, unit) in enumerate(itertools.product(range(_DRAWS), self.site.units)):
+            samples, state = unit.samples, 7 * seed  # States that lie near each other are alike.
+            scores = unit.scores(Lines.of(samples.places, samples.datums, samples.column, samples.z), state)
             rows.append(np.zeros((len(scores), len(self.site.holes.facies))))
             rows[-1][:, unit.trend.members] = probabilities(scores, unit.trend.unshared())
-            columns.append(samples.column)
+            columns.append(samples.column + draw * len(self.site.holes))
             depths.append(-samples.z)
         order = np.lexsort((np.concatenate(depths), np.concatenate(columns)))
         return np.vstack(rows)[order], np.concatenate(columns)[order]
@@ -82,7 +84,9 @@ class RandomTrend(Trend):
         proportions, column = self._along_logs
         if not (touching := np.flatnonzero(np.diff(column) == 0)).size:
             return self.site.holes.proportions[None], self.site.holes.proportions[None], 0
-        return proportions[touching + 1], proportions[touching], self.site.trends[0].step
+        # At half a step, since beds are counted at short lags, where the faster chains of the bodies have more.
+        lower, upper = proportions[touching + 1], proportions[touching]
+        return lower, (lower + upper) / 2, self.site.trends[0].step / 2
 
     def _restricted_to(self, wells: Wells | None) -> Trend | None:
         """With one correlation of the logs, since this is done for every fold of a quick test."""
