@@ -82,10 +82,9 @@ class SiteSampler:
                 lines = Lines.of(
                     self._scaled[block], datums_of(number, self._flat[block], own), column, z[column, layer]
                 )
+                finest = self._finest[0], max(self._finest[1], unit.trend.thinnest())
                 if column.size:
-                    yield Scores(
-                        number, layer * len(levels) + block[column], unit.scores(lines, unit_seed, self._finest)
-                    )
+                    yield Scores(number, layer * len(levels) + block[column], unit.scores(lines, unit_seed, finest))
 
     def proportions(self, scores: Scores) -> Floats:
         """(cell, member): what the noise makes of the scores."""

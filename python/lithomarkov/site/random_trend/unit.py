@@ -22,6 +22,7 @@ _BURN_IN, _THINNING = 30, 3
 _LEARNING, _LEARNED_SAMPLES = (50, 150), 60_000
 # Between knots, in samples: the finest that the samples can show, a bed or two, and a package of beds.
 _VERTICAL = 1.5, 5, 16
+_FAINT = 0.25  # Of the variance of the noise.
 _SAMPLED = 12  # States from which a variance is taken.
 
 Scale = tuple[float, float, int]  # The knots' lateral and vertical spacing, and the layering.
@@ -94,6 +95,13 @@ class UnitTrend:
         """The variance of each score that lies in noise."""
         noise = sum(own**2 for scale, own in zip(self.scales, self.amplitudes, strict=True) if scale[0] == NOISE)
         return np.full(len(self.members), 1.0 + noise)
+
+    def thinnest(self) -> float:
+        """The least vertical scale worth drawing. Thin fields that are faint beside the noise would be mere stripes."""
+        thin, thicker = (ratio * self.step for ratio in _VERTICAL[:2])
+        pairs = zip(self.scales, self.amplitudes, strict=True)
+        variance = sum(own**2 for (lateral, vertical, _), own in pairs if lateral != NOISE and vertical < 1.01 * thin)
+        return thicker / 2 if variance < _FAINT * self.unshared()[0] else 0
 
     def noise(self) -> float:
         """The variance of the indicators that is left when the fields are known."""

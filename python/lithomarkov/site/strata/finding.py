@@ -70,7 +70,8 @@ def supported_by(wells: Wells, advance: Callable[[], object], *, strict: bool) -
     if len(strata.units) == 1:
         return None
     support = Support(strata)
-    return strata if support.is_shared() and (support.unlike_long_beds() or not strict) else None
+    shared = strata.cap is not None or support.is_shared()
+    return strata if shared and (support.unlike_long_beds() or not strict) else None
 
 
 def _capped(strata: Stratigraphy) -> Stratigraphy:

@@ -12,7 +12,7 @@ _JUDGED_HOLES, _SAMPLES_A_HOLE = 500, 40
 _PLACED = 0.25  # Of the variance of a unit's presence, explained by the other logs.
 _SHEET, _LENS = 0.9, 2 / 3  # Of the holes that pass its level.
 _ALIKE = 0.15  # The part of two units in which their facies differ.
-_UNEXPLAINED = 0.4  # Of the logs' variance.
+_LEAST_GAIN, _UNEXPLAINED = 0.1, 0.4  # Of the logs' variance.
 
 
 class Support:
@@ -60,9 +60,10 @@ class Support:
         return 1 + int(unlike.argmin()) if unlike.min() < _ALIKE else None
 
     def is_shared(self) -> bool:
-        """Whether most of what the units explain of a log is foretold by the others. The rest is fitted noise."""
+        """Whether most of what the units explain of a log is foretold by the others, and is worth having. The rest is
+        fitted noise."""
         plain, picked, foretold = self._errors
-        return bool(plain - foretold > (plain - picked) / 2)
+        return bool(plain - foretold > max((plain - picked) / 2, _LEAST_GAIN * plain))
 
     def unlike_long_beds(self) -> bool:
         """Those of a stationary field pinch out, bring each facies again and again, and leave much unexplained."""
