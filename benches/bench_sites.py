@@ -19,7 +19,9 @@ def rows() -> Iterator[Row]:
     site = f"{name}, {len(wells)} wells"
     model = lm.MarkovField.fit(wells, trend="wells")
     samples = round((wells.intervals.top - wells.intervals.base).sum())
-    yield Row("MarkovField.fit", f"{site}, by metre logged", samples, timed(lambda: lm.MarkovField.fit(wells), 1))
+    yield Row(
+        "MarkovField.fit", f"{site}, by metre logged", samples, timed(lambda: lm.MarkovField.fit(wells, threads=1), 1)
+    )
 
     grid = lm.Grid.around(wells)
     x, y, z = (np.random.default_rng(seed).choice(axis, POINTS) for seed, axis in enumerate((grid.x, grid.y, grid.z)))
