@@ -85,3 +85,19 @@ def test_a_vertical_chain_does_not_predict_sideways():
     assert model.predict(wells, x, y, 0.2)[0, FACIES.index("gravel")] == pytest.approx(1)
     with pytest.raises(lm.InputError, match="no chain for 'x'"):
         model.predict(wells, x + 1, y, 0.2)
+
+
+@pytest.mark.parametrize("layers", [{"dz": 1e7}, {"dz": 1, "origin": (0, 0, -1e7)}])
+def test_known_cells_that_are_no_logs_of_the_site_are_honoured_and_inform_nothing(layers):
+    grid, model = lm.Grid(nx=3, ny=3, nz=4, **layers), fitted(valley)
+    data = np.full(grid.shape, lm.MISSING, np.uint8)
+    data[:, 1, 1] = 1
+    free, given = (model.simulate(grid, one, rng=0).facies.values[0] for one in (None, data))
+    np.testing.assert_array_equal(given, np.where(data == 1, 1, free))
+
+
+def test_a_log_of_absurd_depth_is_refused():
+    wells, model = trended_site()
+    endless = lm.Wells(wells.intervals[:1].assign(well="endless", x=1, base=-1e13), facies=FACIES)
+    with pytest.raises(lm.InputError, match=r"would take.*depths"):
+        model.restricted_to(endless).predict(wells, 0, 0, 0)

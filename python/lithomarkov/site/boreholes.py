@@ -23,6 +23,7 @@ Indices = NDArray[np.intp]
 
 _OF_BEDS = "top", "base", "codes", "units"
 _MOST_PIECES_A_BED = 200
+_FARTHEST = 10  # Depths of a hole.
 _FENCE = 9  # Median departures, which is six standard deviations.
 
 
@@ -65,7 +66,14 @@ class Boreholes:
 
     @classmethod
     def in_cells(cls, grid: Grid, hard: Cells, like: "Boreholes") -> Self | None:
-        """The known cells of those columns of a grid through which none of `like` passes."""
+        """The known cells of those columns of a grid through which none of `like` passes.
+
+        A cell thicker than a hole is deep, or far above or below all holes, is no log of their site.
+        """
+        reach = _FARTHEST * like.depth
+        near_logs = (grid.dz <= like.depth) & (like.base.min() - reach < grid.z) & (grid.z < like.top.max() + reach)
+        if not near_logs.all():
+            hard = np.where(near_logs[:, None, None], hard, np.uint8(MISSING))
         known = (hard != MISSING).any(axis=0)
         i, j = ((np.array(grid.from_world(*like.places.T)).T - grid.origin[:2]) / [grid.dx, grid.dy]).T
         # An inclined hole, or one on a face between two columns, also fills cells beside its own.

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..._checks import Floats
+from ..._resources import require_memory
 from ...labels import MISSING, Cells
 from ..boreholes import Boreholes, Indices
 from ..neighbours import nearest
@@ -14,6 +15,7 @@ LAYERINGS = "that lie flat", "along the ground", "along the top", "along the bas
 FLAT, GROUND, TOP, BASE, MIDDLE = range(len(LAYERINGS))
 
 _NEIGHBOURS = 6
+_BYTES_A_SAMPLE = 2000  # Over all scales, with the states that are kept.
 _SHARED = 3  # Standard errors by which neighbours must log a facies together more often than by chance.
 
 
@@ -39,7 +41,12 @@ class Samples:
 
     @cached_property
     def _taken(self) -> tuple[Indices, Floats]:
-        return self.beds.samples(self.step) if len(self.beds.top) else (np.zeros(0, np.intp), np.zeros(0))
+        if not len(self.beds.top):
+            return np.zeros(0, np.intp), np.zeros(0)
+        count = (self.beds.top - self.beds.base).sum() / self.step
+        remedy = "Check the logs' depths and levels, or fit with trend=None."
+        require_memory(_BYTES_A_SAMPLE * count, f"A trend through {count:,.0f} samples of the logs", remedy)
+        return self.beds.samples(self.step)
 
     @cached_property
     def column(self) -> Indices:
