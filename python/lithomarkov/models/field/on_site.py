@@ -53,7 +53,7 @@ class TrendBodies(_OnSite):
     def draw(self, seed: int, threads: int) -> Realization:
         levels = self._site.levels(seed)
         cells = np.full(self._site.grid.shape, MISSING, np.uint8)
-        for scores in self._site.scores(levels, seed):
+        for scores in self._site.scores(levels, seed, as_bodies=True):
             check_stop()
             members = np.array(self._site.site.trends[scores.unit].members, np.uint8)
             cells.reshape(-1)[scores.cells] = members[(scores.values + self._offsets[scores.unit]).argmax(axis=1)]

@@ -68,8 +68,13 @@ class SiteSampler:
         """That of the unit's layering, in each column."""
         return datums_of(unit, self._flat, levels)[:, self.site.trends[unit].layering]
 
-    def scores(self, levels: Floats, seed: int, columns: Indices | None = None) -> Iterator[Scores]:
-        """In the active cells, a block at a time. Cells above the ground are like the one at the ground."""
+    def scores(
+        self, levels: Floats, seed: int, columns: Indices | None = None, *, as_bodies: bool = False
+    ) -> Iterator[Scores]:
+        """In the active cells, a block at a time. Cells above the ground are like the one at the ground.
+
+        Scores that decide the cells themselves, `as_bodies`, have no faint thin fields.
+        """
         grid, seeds = self.grid, _seeds(seed, 1 + self.site.count)[1:]
         columns = np.arange(len(levels)) if columns is None else columns
         for block in np.array_split(columns, -(-len(columns) * grid.nz // _CELLS_AT_ONCE)):
@@ -82,7 +87,7 @@ class SiteSampler:
                 lines = Lines.of(
                     self._scaled[block], datums_of(number, self._flat[block], own), column, z[column, layer]
                 )
-                finest = self._finest[0], max(self._finest[1], unit.trend.thinnest())
+                finest = self._finest[0], max(self._finest[1], unit.trend.thinnest() * as_bodies)
                 if column.size:
                     yield Scores(number, layer * len(levels) + block[column], unit.scores(lines, unit_seed, finest))
 
@@ -97,7 +102,9 @@ class SiteSampler:
         pilots = [
             scores
             for seed in range(_PILOTS)
-            for scores in self.scores(self.levels(seed), seed, np.unique(np.roll(columns, -seed * count)[:count]))
+            for scores in self.scores(
+                self.levels(seed), seed, np.unique(np.roll(columns, -seed * count)[:count]), as_bodies=True
+            )
         ]
         found = []
         for unit, trend in enumerate(self.site.trends):
