@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from .._checks import Floats
+from ..grids.collars import neighbours
 
 Neighbours = NDArray[np.int32]  # (point, neighbour), with -1 for none.
 
@@ -17,8 +18,7 @@ def scattered_order(count: int) -> NDArray[np.intp]:
 
 
 def nearest(known: Floats, places: Floats, count: int) -> Neighbours:
-    ranks = list(range(1, min(count, len(known)) + 1))
-    return np.asarray(KDTree(known).query(places, ranks)[1], np.int32).reshape(len(places), len(ranks))
+    return neighbours(places, known, count)[1].astype(np.int32)
 
 
 def nearest_earlier(places: Floats, count: int) -> Neighbours:

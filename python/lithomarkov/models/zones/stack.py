@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..._checks import Floats, floats
+from ...ensembles.units import units_of_cells
 from ...errors import InputError, listed
 from ...grids.grid import Grid
 from ...grids.surface import Surface, as_surface, base_of, ground_of, nearest_elevations
@@ -81,10 +82,7 @@ class Stack:
 
 def zone_numbers(grid: Grid, levels: Floats) -> NDArray[np.uint8]:
     """(z, y, x)"""
-    zones = np.zeros((grid.nz, levels.shape[1]), np.uint8)
-    for limit in limits(levels)[1:-1]:
-        zones += grid.z[:, None] < limit
-    return zones.reshape(grid.shape)
+    return units_of_cells(grid, limits(levels)[1:-1]).reshape(grid.shape)
 
 
 def limits(levels: Floats) -> Floats:

@@ -72,10 +72,12 @@ class UnitTrend:
         layering, verticals = samples.best_layering(possible), [ratio * self.step for ratio in _VERTICAL]
         scales = [(lateral, vertical, layering) for lateral in (NOISE, *laterals, CURVE) for vertical in verticals]
         scales += [(CURVE, verticals[1], other) for other in possible if other != layering]
-        # Thick bodies are wide too. A field both narrow and thick would take up noise, and draw it as posts.
-        thickest = dict(zip(laterals[:-1], verticals, strict=False))
-        scales = [one for one in scales if one[1] <= thickest.get(one[0], math.inf) or not beds]
-        scales = [one for one in scales if beds or one[0] in (NOISE, CURVE) or one[1] > verticals[0]]
+        if beds:
+            # Thick bodies are wide too. A field both narrow and thick would take up noise, and draw it as posts.
+            thickest = dict(zip(laterals[:-1], verticals, strict=False))
+            scales = [one for one in scales if one[1] <= thickest.get(one[0], math.inf)]
+        else:
+            scales = [one for one in scales if one[0] in (NOISE, CURVE) or one[1] > verticals[0]]
         # A start with as much variance in the fields as in the samples' own noise, and the same proportions.
         amplitudes = [1 / math.sqrt(len(scales))] * len(scales)
         start = replace(self, scales=scales, amplitudes=amplitudes, means=[mean * math.sqrt(2) for mean in self.means])
@@ -91,17 +93,17 @@ class UnitTrend:
         start = self.amplitudes, self.loadings, self.means
         return _engine.site.TrendChain(lines, codes[samples.codes], self.scales, start, 0)
 
-    def unshared(self) -> Floats:
+    def unshared(self) -> float:
         """The variance of each score that lies in noise."""
         noise = sum(own**2 for scale, own in zip(self.scales, self.amplitudes, strict=True) if scale[0] == NOISE)
-        return np.full(len(self.members), 1.0 + noise)
+        return 1.0 + noise
 
     def thinnest(self) -> float:
         """The least vertical scale worth drawing. Thin fields that are faint beside the noise would be mere stripes."""
         thin, thicker = (ratio * self.step for ratio in _VERTICAL[:2])
         pairs = zip(self.scales, self.amplitudes, strict=True)
         variance = sum(own**2 for (lateral, vertical, _), own in pairs if lateral != NOISE and vertical < 1.01 * thin)
-        return thicker / 2 if variance < _FAINT * self.unshared()[0] else 0
+        return thicker / 2 if variance < _FAINT * self.unshared() else 0
 
     def noise(self) -> float:
         """The variance of the indicators that is left when the fields are known."""
@@ -153,7 +155,7 @@ class Conditioned:
         return self._posterior.moments(lines, _SAMPLED if variances else 1)
 
 
-def probabilities(means: NDArray[np.floating], variances: Floats) -> Floats:
+def probabilities(means: NDArray[np.floating], variances: Floats | float) -> Floats:
     """That each of independent normal scores (point, member) is the largest."""
     if means.shape[1] == 1 or not len(means):
         return np.ones(means.shape)
@@ -165,7 +167,7 @@ def scores_for(proportions: Floats) -> Floats:
     """The means of unit normals that are the largest in these proportions."""
     wanted, means = np.log(np.maximum(proportions, 1e-4)), np.zeros(len(proportions))
     for _ in range(60):
-        means += 0.3 * (wanted - np.log(np.maximum(probabilities(means[None], np.ones(1))[0], 1e-6)))
+        means += 0.3 * (wanted - np.log(np.maximum(probabilities(means[None], 1.0)[0], 1e-6)))
     return np.asarray(means - means.mean())
 
 
